@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reactive.behaviors.mathematics.frames import composed, relative
+from reactive.behaviors.mathematics.frames import composed
 from reactive.behaviors.navigation._plane import Base, place, require_finite, seen_from
 from reactive.behaviors.navigation._room import Room
 from reactive.behaviors.navigation._routes import Route, points_of, route_through
@@ -38,11 +38,6 @@ class Footprints:
     places: tuple[tuple[float, float], ...] = ()
     fresh: bool = False
     """Whether it has just made a stride, on ground that it has not trodden again and again."""
-
-
-def odometry_frame(here: Pose, pose: Pose) -> Pose:
-    """Where odometry's origin lies, in the frame of the map."""
-    return composed(here, relative(pose, Pose()))
 
 
 def goal_in(frame: Pose, goal: Pose) -> Pose:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +21,6 @@ NEARBY_RADIUS = 15.0
 """Metres. Echoes further than this from the robot are forgotten."""
 
 _MOST_ECHOES = 20_000
-_BESIDE = 1.5
-"""Metres. What it could strike as it turns or backs is never forgotten."""
 _AHEAD = np.radians(np.arange(-30, 31, 5))
 """The bearings that must be covered, for the robot to drive."""
 
@@ -34,7 +32,7 @@ def _none() -> Points:
 @dataclass(frozen=True, eq=False)
 class NearbyMap:
     echoes: Points = field(default_factory=_none)
-    """In the frame of `HERE`, the newest first."""
+    """In the frame of `SEEN_FROM`, the newest first."""
     blind: Points = field(default_factory=_none)
     """Unit vectors from the robot, in its own frame, along which the last scan knew no room."""
     sight: float = 0.0
@@ -42,13 +40,17 @@ class NearbyMap:
     scan: Scan | None = None
 
 
-def only_beside(old: NearbyMap, pose: Pose) -> NearbyMap:
-    return NearbyMap(old.echoes[abs(old.echoes - place(pose)) <= _BESIDE])
+def only_within(old: NearbyMap, pose: Pose, metres: float) -> NearbyMap:
+    return NearbyMap(old.echoes[abs(old.echoes - place(pose)) <= metres])
+
+
+def unsighted(nearby: NearbyMap) -> NearbyMap:
+    return replace(nearby, sight=0.0)
 
 
 def with_scan(old: NearbyMap, scan: Scan, pose: Pose, cell: float, radius: float) -> NearbyMap:
     require_positive(NEARBY_CELL=cell, NEARBY_RADIUS=radius)
-    require_finite("HERE", pose)
+    require_finite("SEEN_FROM", pose)
     if repeats(scan, old.scan):
         return old
     bearings, ranges = _beams(scan)
