@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import os
 import pkgutil
+import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -25,6 +26,7 @@ from reactive.runtime.loop.control import Control
 from reactive.runtime.loop.instant import Instants
 from reactive.runtime.loop.observers import Observer
 from reactive.runtime.loop.run import Run
+from reactive.runtime.machine import DataError
 
 
 class Assembly:
@@ -88,9 +90,14 @@ class Assembly:
             playbacks,
         )
         snapshot = snapshot and plugins.imports.carried(snapshot)
-        self.loop = Instants(
-            self.interface, build, self.data, self._module, self.wiring, self.control, snapshot
-        )
+        try:
+            self.loop = Instants(
+                self.interface, build, self.data, self._module, self.wiring, self.control, snapshot
+            )
+        except DataError as error:
+            if re.search(r"the constant \S+ is missing", str(error)):
+                error.args = (f"{error}\n  help: give a constant under [constants] in robot.toml",)
+            raise
         self.run = Run(self.loop, self.wiring, self.control)
         for driver in insiders:
             driver.inside = Inside(self.interface, self.wiring, self.loop, self.run.pace)

@@ -151,7 +151,7 @@ def _leeway(now: Matching, doubt: float) -> Array:
     """How far the step from the key may be from what odometry counted."""
     x, y, turn = abs(_steps(now.key, now.latest)[now.age])
     way = math.hypot(x, y)
-    most = _LEAST + doubt * np.array([way + turn / 4, way + turn / 4, turn + way / 2])
+    most: Array = _LEAST + doubt * np.array([way + turn / 4, way + turn / 4, turn + way / 2])
     for sighting in (now.key, now.latest):
         x, y, turn = abs(np.gradient(sighting.counted, AGES, axis=0)[now.age])
         most += _JITTER * np.array([math.hypot(x, y), 0, turn])

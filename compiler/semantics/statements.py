@@ -232,8 +232,9 @@ class Lowering:
         unit, length, scope = delay.test, delay.count, self.scope
         if not (length and isinstance(unit, t.Name)) or unit.text in scope.signals.meanings:
             return None
-        meant = _UNIT_NAMES.get(unit.text, unit.text)
-        if unit.text in ("h", "hour", "hours"):
+        word = unit.text.lower() if len(unit.text) > 1 else unit.text
+        meant = _UNIT_NAMES.get(word, word)
+        if word in ("h", "hour", "hours"):
             text = f"60 * ({length.span.text}) min"
             repair = Repair(f"write `{brief(text)}`", Edit(length.span.to(unit.span), text))
             self.error(unit.span, "the units are `ms`, `s` and `min`", repair)

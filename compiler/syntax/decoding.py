@@ -82,8 +82,12 @@ def normalise(text: str) -> str:
 
 
 def _source(name: str, text: str) -> Source:
-    if "\0" in text:
-        raise _refusal(name, "this is not a text file: it holds zero bytes", _SAVE_AS_UTF_8)
+    if (zero := text.find("\0")) >= 0:
+        # One in a binary file has no line worth showing.
+        is_text = text.count("\0") * 20 < len(text) and not _STRAY_BYTE.search(text)
+        span = Span(Source(name, text), zero, zero + 1) if is_text else Span(Source(name, ""), 0, 0)
+        message = "this is not a text file: it holds zero bytes"
+        raise CompileError([Diagnostic(span, message, _SAVE_AS_UTF_8)])
     if not _STRAY_BYTE.search(text):
         return Source(name, text)
     source = Source(name, text.translate(_AS_LATIN_1))

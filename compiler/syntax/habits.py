@@ -11,6 +11,7 @@ Where there is one sure repair, a fourth text replaces what the pattern has betw
 from __future__ import annotations
 
 import re
+import unicodedata
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
@@ -288,10 +289,16 @@ _HABITS: tuple[tuple[str, ...], ...] = (
         "close it with just `end module`",
         "",
     ),
+    (rf"{_CLAIM}{_LIST}«- @ > »", "there is no `->`", "write `=>`", "=>"),
     (rf"(?:^|{_START})@ \( \* ", *_COMMENT),
     (rf"{_START}@ \( ", "round brackets are for expressions", "group statements with `[` and `]`"),
 )
 _OTHER_COMMENT = re.compile(r'(?:#|//|--)(.*)|/\*((?s:.*?))\*/|"""((?s:.*?))"""')
+_SIGNS = {
+    **{"\u2264": "<=", "\u2265": ">=", "\u2260": "<>", "\u21d2": "=>", "\u2192": "=>"},
+    **{"\u00d7": "*", "\u00b7": "*", "\u00f7": "/", "\u2212": "-", "\u2013": "-"},
+}
+_DECIMAL_COMMA = re.compile(r"(?<=[0-9]),[0-9]")
 _OTHER_STRING = re.compile("['\u2018\u201c]([^\n]*?)['\u2019\u201d]")
 
 
@@ -299,6 +306,8 @@ def habit(tokens: Sequence[Token], index: int) -> Diagnostic | None:
     """What the writer of the refused token at `index` was probably used to."""
     token, before = tokens[index], tokens[max(0, index - _REACH) : index]
     if found := _quoted(tokens, index) or (before and _remainder(before)):
+        return found
+    if found := _typeset(token) or (before and _decimal_comma(before[-1], token)):
         return found
     near = [*before, None, *tokens[index : index + _REACH]]
     words = ["@" if each is None else _spelt(each) for each in near]
@@ -359,6 +368,23 @@ def _quoted(tokens: Sequence[Token], index: int) -> Diagnostic | None:
     comment = f"% {found[1].strip()}" if found[1] is not None else f"%{{{block}}}%"
     edit = Edit(Span(source, *found.span()), comment)
     return Diagnostic(token.span, _COMMENT[0], Repair(_COMMENT[1], edit))
+
+
+def _typeset(token: Token) -> Diagnostic | None:
+    """A sign as a word processor or a full-width keyboard gives it."""
+    plain = _SIGNS.get(token.text) or unicodedata.normalize("NFKC", token.text)
+    if token.text.isascii() or not re.fullmatch(r"[-+*/<>=()\[\]{}:;,.?|]{1,2}", plain):
+        return None
+    repair = Repair(f"write `{plain}`", Edit(token.span, plain))
+    return Diagnostic(token.span, f"`{token.text}` is a typographic sign", repair)
+
+
+def _decimal_comma(previous: Token, token: Token) -> Diagnostic | None:
+    found = _DECIMAL_COMMA.match(token.span.source.text, token.span.start)
+    if not found or previous.type != "INTEGER":
+        return None
+    repair = "write a fraction with `.`, and thousands with nothing between them"
+    return Diagnostic(token.span, "a number holds no comma", repair)
 
 
 def _glued(previous: Token, token: Token) -> Diagnostic | None:

@@ -102,9 +102,10 @@ class _Search:
         return len(self.stacks) - 1
 
     def errors(self) -> Iterator[Diagnostic]:
-        for _ in range(_MOST_ERRORS):
+        for attempt in range(_MOST_ERRORS):
             self.stacks += steps(self.stacks[-1], self.tokens, self.refused)
-            if self.refused == len(self.tokens):
+            # A repair can leave nothing, if all before the first module was meant as a comment.
+            if self.refused == len(self.tokens) or (attempt and len(self.tokens) == 1):
                 return
             error = self.wrong_end() or foreign_block(self.tokens, self.refused, self.stacks[-1])
             error = error or habit(self.tokens, self.refused)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -30,6 +31,7 @@ _SIMULATOR_TOKEN = re.compile(
     r"(?P<block>%\{) | (?P<quit>\.(?=[\s\x1a]*(?:%|$))) | " + _TOKEN.pattern,
     re.VERBOSE,
 )
+_SIGNS = {"\u2013": "-", "\u2014": "-", "\u2212": "-", "\u2192": "->", "\u00d7": "*"}
 STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
@@ -158,8 +160,15 @@ def _unreadable(token: Token) -> InputError:
         return fault(token, "this is a curly quote", 'use straight quotes (")')
     if STRAY_BYTE.match(token.text):
         return fault(token, "this byte is not UTF-8", "save the input as UTF-8")
-    if token.text in "\u2013\u2014\u2192\u2212\u2026":
-        return fault(token, f"{token.text!r} is a typographic sign", "write `-`, `->` or `...`")
+    if token.text == "\x1b":
+        return fault(token, "this is a terminal's colour code", "copy the text again without them")
+    plain = _SIGNS.get(token.text) or unicodedata.normalize("NFKC", token.text)
+    if plain != token.text and plain.isascii():
+        return fault(token, f"{token.text[:40]!r} is a typographic sign", f"write `{plain[:40]}`")
+    if token.line.text[: token.start + 1].endswith(("=>", "- >")) and token.text == ">":
+        return fault(token, "this is no arrow", "a script's arrow is `->`")
+    if spaced := re.match(r"([-+]) +([0-9.]+)", token.line.text[token.start :]):
+        return fault(token, "a sign stands against its number", f"write {spaced[1]}{spaced[2]}")
     if time := re.fullmatch(r"\+?([0-9.]+)(ms|s|min)", token.text):
         return fault(token, "a time has a space before its unit", f"write +{time[1]} {time[2]}")
     repair = "a comment begins with `%`" if token.text in "#/" else None

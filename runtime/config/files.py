@@ -35,6 +35,22 @@ _KEY_PARTS = 100
 _DEEP_KEY = re.compile(rf"(?:\.[\w \t-]++){{{_KEY_PARTS}}}")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _POSITION = re.compile(r" \(at line (\d+), column (\d+)\)$")
+_SLIPS = (
+    (r"^\s*```", "remove the Markdown fences"),
+    ("[\u2018\u2019\u201c\u201d]", 'use straight quotes (")'),
+    (r"\n\x1b", "copy the text again without the terminal's colour codes"),
+    (r"\n\x00", "remove the zero byte"),
+    (r"\n[^\x00-\x7f]", "outside quotes, write only ASCII"),
+    (r"\n(%|//)", "a comment begins with #"),
+    (r"\n(?i:true|false)\b", "write true and false in small letters"),
+    (r"\n[-+]?\.[0-9]", "write a 0 before the point"),
+    (r"[0-9]\n,[0-9]|[0-9],[0-9]+ *\n", "a number holds no comma; write a fraction with a point"),
+    (r"[0-9] *\n *(?i:hz|[mc]?[ms]|sec\w*|min\w*)\b", "write the number without its unit"),
+    (r", *\n *\}", "no comma may stand before }"),
+    (r"\n *:", "write key = value"),
+    (r"[=\[,] *\n[A-Za-z_]", "put text in quotes"),
+)
+"""Patterns on a refused line, in which a line end marks the place, each with its advice."""
 
 
 def read_limited(path: Path, most: int) -> bytes:
@@ -133,8 +149,8 @@ def _syntax_message(cause: str, text: str, path: Path) -> str:
     if not position:
         return f"{path}: this is not TOML: {cause}"
     line = text.split("\n")[int(position[1]) - 1]
-    repair = '; use straight quotes (")' if re.search("[\u2018\u2019\u201c\u201d]", line) else ""
-    repair = "; remove the Markdown fences" if line.lstrip().startswith("```") else repair
+    marked = f"{line[: int(position[2]) - 1]}\n{line[int(position[2]) - 1 :]}"
+    repair = next((f"; {advice}" for slip, advice in _SLIPS if re.search(slip, marked)), "")
     return (
         f"{path}:{position[1]}:{position[2]}: this is not TOML: "
         f"{cause[: position.start()]}{repair}\n  {line.strip()[:100]}"

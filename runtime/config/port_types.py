@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import dataclasses
 import enum
+import math
 import typing
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -21,6 +22,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from reactive.runtime.loop.value_checks import BUILT_IN, type_name
+from reactive.runtime.machine import conform
 
 Adapter = Callable[[Any], Any]
 _LIST = "list of "
@@ -106,21 +108,29 @@ class PortTypes:
         }
         return kind(**parts)
 
-    def from_settings(self, value: Any, carried: str) -> Any:
+    def from_settings(self, value: Any, carried: str, what: str = "the value") -> Any:
         """A constant as TOML can write it: a table for a record, and a name for a member."""
         if carried.startswith(_LIST) and isinstance(value, list | tuple):
-            return [self.from_settings(each, carried[len(_LIST) :]) for each in value]
+            of = carried[len(_LIST) :]
+            return [self.from_settings(each, of, f"{what}[{i}]") for i, each in enumerate(value)]
         defined = self._types.get(carried, {})
         kind: Any = defined.get("origin") and self._class_of(carried, defined["origin"])
         if kind and (members := defined.get("members")) and not isinstance(value, kind):
             if value not in members:
-                raise TypeError(f"the value must be one of {', '.join(members)}, not {value!r}")
+                raise TypeError(f"{what} must be one of {', '.join(members)}, not {value!r}")
             return kind[value]
         if not ((fields := defined.get("fields")) and isinstance(value, Mapping)):
-            return float(value) if carried in ("float", "double") and type(value) is int else value
+            if isinstance(value, float) and not math.isfinite(value):
+                raise TypeError(f"{what} must be a finite number, not {value}")
+            if fields and kind and type(value) in (*BUILT_IN, list):
+                raise TypeError(f"{what} must be a table for a {carried}, not {value!r}")
+            return conform(value, carried, what, self._types)
         if unknown := [key for key in value if key not in fields]:
             raise TypeError(f"a {carried} has no {unknown[0]}; its fields are {', '.join(fields)}")
-        parts = {key: self.from_settings(part, fields[key]) for key, part in value.items()}
+        parts = {
+            key: self.from_settings(part, fields[key], f"{what}.{key}")
+            for key, part in value.items()
+        }
         try:
             return (kind or SimpleNamespace)(**parts)
         except Exception as error:

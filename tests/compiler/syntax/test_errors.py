@@ -114,6 +114,21 @@ if true §{ emit O }
 """
 
 HABITS = """
+if ?N §\u2265 1 then emit O end
+> `\u2265` is a typographic sign | write `>=`
+
+emit V§\uff081)
+> `\uff08` is a typographic sign | write `(`
+
+emit V(2 §\u00d7 3)
+> `\u00d7` is a typographic sign | write `*`
+
+await [?N < 0§,15]
+> a number holds no comma | write a fraction with `.`, and thousands with nothing between them
+
+assert always A -§> O; pause
+> there is no `->` | write `=>`
+
 emit V §= 3
 > the value of `V` goes in round brackets | write `emit V(...)`
 

@@ -99,13 +99,19 @@ def test_a_string_keeps_its_characters(write, encoding):
             "this string is not UTF-8, and the file does not say which code page it uses",
         ),
         (b"\xff\xfem\x00o", (1, 1), "the file is damaged UTF-16-LE text, at byte 4"),
-        (CLEAN.encode() + b"\0", (1, 1), "this is not a text file: it holds zero bytes"),
+        (b"\x7fELF\n\xff\0\0", (1, 1), "this is not a text file: it holds zero bytes"),
+        (b"\n %\0" + CLEAN.encode(), (2, 3), "this is not a text file: it holds zero bytes"),
     ],
 )
 def test_what_cannot_be_read_for_sure_is_refused(write, data, place, cause):
     error = only_error(write(data))
     assert (error.span.line, error.span.column) == place
     assert (error.message, error.repair) == (cause, "save the file as UTF-8")
+
+
+def test_another_languages_comment_above_the_module_is_one_error(write):
+    error = only_error(write(b"# A note.\n" + CLEAN.encode()))
+    assert error.message == "this is not how a comment is written"
 
 
 @pytest.mark.parametrize("data", [b"", codecs.BOM_UTF8, b"% only a comment\n"])

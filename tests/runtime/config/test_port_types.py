@@ -2,7 +2,7 @@
 
 import pytest
 
-from reactive import DriverError, Robot, RobotError
+from reactive import DataError, DriverError, Robot, RobotError
 
 NAV = """
 import enum
@@ -189,6 +189,11 @@ def test_a_drivers_task_takes_its_own_class_reports_and_fails(tmp_path):
         ("Gear", "FAST", "must be one of LOW, HIGH"),
         ("Pose", {"z": 1}, "a Pose has no z; its fields are x, y"),
         ("Pose", {"y": 1}, "no Pose can be made of this"),
+        ("Pose", {"x": True}, "the value.x must be a double, not True"),
+        ("Pose", {"x": float("nan")}, "the value.x must be a finite number"),
+        ("Pose", 3, "the value must be a table for a Pose, not 3"),
+        ("list of Pose", [{"x": 1}, {"x": "2"}], r"the value\[1\].x must be a double"),
+        ("list of double", [float("inf")], r"the value\[0\] must be a finite number"),
         ("list of double", [1, "a"], r"the value\[1\] must be a double"),
     ],
 )
@@ -212,3 +217,9 @@ def test_an_event_that_lacks_a_field_is_the_drivers_fault(tmp_path):
     robot = robot_of(tmp_path, body, "Other, Other()", inputs={"I": "b.event"})
     with pytest.raises(DriverError, match=r"the event from b\.event must be a Point, .* has no x"):
         robot.run(fast=True)
+
+
+def test_a_missing_constant_is_told_where_it_goes(tmp_path):
+    body = "constant C : integer; output O : integer; emit O(C)"
+    with pytest.raises(DataError, match=r"C is missing\n.*under \[constants\] in robot.toml"):
+        robot_of(tmp_path, body, "int, 0", outputs={"O": False})

@@ -55,6 +55,29 @@ def test_a_bad_file_is_refused_with_its_place(tmp_path, raw, message):
         read(tmp_path, raw)
 
 
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("a = False", "write true and false in small letters"),
+        ("a = { b = .5 }", "write a 0 before the point"),
+        ("a = 1,200", "a number holds no comma"),
+        ("a = { b = 1,5, c = 2 }", "a number holds no comma"),
+        ("a = { b = 1, }", "no comma may stand before }"),
+        ("rate = 10 Hz", "write the number without its unit"),
+        ("hold = 0.5s", "write the number without its unit"),
+        ("a : 1", "write key = value"),
+        ("a = 1 % note", "a comment begins with #"),
+        ("a = base.move", "put text in quotes"),
+        ("a = \uff11", "outside quotes, write only ASCII"),
+        ("\x1b[32ma = 1", "copy the text again"),
+        ("a = 1\x000", "remove the zero byte"),
+    ],
+)
+def test_a_common_slip_is_named(tmp_path, line, advice):
+    with pytest.raises(RobotError, match=f"f.toml:1:.*; {advice}"):
+        read(tmp_path, line.encode())
+
+
 def test_a_long_string_is_read_whole_and_an_unclosed_one_is_refused(tmp_path):
     text = 'a\\"#' * 50_000
     (path := tmp_path / "robot.toml").write_text(f'one = "{text}"\nmany = """{text}"" """"')
