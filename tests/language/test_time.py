@@ -120,6 +120,7 @@ def test_a_delay_of_infinity_never_elapses_and_one_of_nan_is_an_error(start):
     [
         ("await 500ms", "write `500 ms`"),
         ("await 5 seconds", "write `s`"),
+        ("await 200 MS", "write `ms`"),
         ("await immediate 5 s", "remove `immediate`"),
         ("await true s", "write as in `5 s`"),
         ("await 0.5", "as in `0.5 s`"),
