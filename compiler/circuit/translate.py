@@ -32,6 +32,7 @@ from reactive.compiler.graphs import postorder
 from reactive.compiler.kernel import data as d
 from reactive.compiler.kernel import statements as k
 from reactive.compiler.kernel.layout import Layout
+from reactive.compiler.kernel.mirrors import NEW
 
 Exits = Mapping[int, n.Node]
 """Where control goes for each completion code."""
@@ -53,6 +54,7 @@ class _Translator:
         self.control, self.extents = allocation.control, allocation.extents
         self.thread = n.Thread(0)
         self.bindings: dict[d.Signal, n.Incarnation] = {}
+        self.resumed: set[n.Incarnation] = set()
         self.scope = object()
         self.started: dict[tuple[object, ...], n.Node] = {}
         program = layout.program
@@ -124,15 +126,7 @@ class _Translator:
                 call = g.Call(statement.procedure, statement.references, statement.arguments, span)
                 return self.step(call, span, exits[TERMINATE], statement.arguments)
             case k.Present() | k.If():
-                node = self.start(statement.otherwise, exits)
-                arms: Sequence[k.PresentArm | k.IfArm] = statement.arms
-                for arm in reversed(arms):
-                    then = self.start(arm.body, exits)
-                    if isinstance(arm, k.PresentArm):
-                        node = self.test(arm.test, arm.span, then, node)
-                    else:
-                        node = self.decide(arm.test, arm.span, then, node)
-                return node
+                return self.start_choice(statement, exits)
             case k.Sequence():
                 return self.start_steps(statement.steps, 0, exits, {})
             case k.Parallel():
@@ -156,6 +150,27 @@ class _Translator:
                 for variable, initial in reversed(statement.variables):
                     node = self.assign(variable, initial, variable.span, node)
                 return node
+
+    def start_choice(self, choice: k.Present | k.If, exits: Exits) -> n.Node:
+        arms: Sequence[k.PresentArm | k.IfArm] = choice.arms
+        known = [self.is_new(arm.test) for arm in arms]
+        if None not in known:
+            taken = (arm.body for arm, holds in zip(arms, known, strict=True) if holds)
+            return self.start(next(taken, choice.otherwise), exits)
+        node = self.start(choice.otherwise, exits)
+        for arm in reversed(arms):
+            then = self.start(arm.body, exits)
+            if isinstance(arm, k.PresentArm):
+                node = self.test(arm.test, arm.span, then, node)
+            else:
+                node = self.decide(arm.test, arm.span, then, node)
+        return node
+
+    def is_new(self, test: d.SignalExpr | d.Expr) -> bool | None:
+        """The outcome of a test that only asks whether a scope has just started."""
+        if isinstance(test, d.Status) and test.signal.name == NEW:
+            return self.bindings[test.signal] not in self.resumed
+        return None
 
     def start_steps(
         self, steps: Sequence[k.Statement], first: int, exits: Exits, built: dict[int, n.Node]
@@ -215,7 +230,7 @@ class _Translator:
                     frozen = self.if_killed(statement, partial(self.kill, statement.body), frozen)
                 return self.test(statement.test, statement.span, frozen, body_node)
             case k.SignalScope():
-                return self.signal_scope(statement, exits, self.resume)
+                return self.signal_scope(statement, exits, partial(self.noticing, statement))
         cases = []
         built: dict[int, n.Node] = {}
         for index, child in enumerate(k.children(statement)):
@@ -230,6 +245,13 @@ class _Translator:
                 node = self.watch(statement, node, exits)
             cases.append((self.extents[child].start, node))
         return self.select(self.extents[statement].register, cases)
+
+    def noticing(self, scope: k.SignalScope, body: k.Statement, exits: Exits) -> n.Node:
+        node = self.resume(body, exits)
+        for test, signal in scope.notices:
+            told = n.Emit(self.thread, (node,), self.bindings[signal], scope.span)
+            node = told if test == d.Tick() else self.test(test, scope.span, told, node)
+        return node
 
     def resume_branch(self, branch: k.Statement, finish: Exits) -> n.Node:
         return self.unless_ended(branch, self.resume(branch, self.ending(branch, finish)), finish)
@@ -379,6 +401,8 @@ class _Translator:
         for signal, _ in signals:
             pre = self.control.remembered.get(signal) if resumed else None
             self.bindings[signal] = n.Incarnation(signal, pre)
+            if resumed:
+                self.resumed.add(self.bindings[signal])
 
     def keep_statuses(self, signals: _Declared, node: n.Node) -> n.Node:
         for signal, _ in reversed(signals):

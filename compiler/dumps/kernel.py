@@ -131,7 +131,9 @@ class _Writer:
                 return ["abort", statement.body, "when", *parts, "end abort"]
             case k.SignalScope():
                 signals = ", ".join(self.signal(*declared) for declared in statement.signals)
-                return [f"signal {signals} in", statement.body, "end signal"]
+                for test, signal in statement.notices:
+                    parts.append(f"% on resuming, if {self.test(test)}: emit {names(signal)}")
+                return [f"signal {signals} in", *parts, statement.body, "end signal"]
             case k.VariableScope():
                 variables = ", ".join(self.typed(v, x, v.type) for v, x in statement.variables)
                 return [f"var {variables} in", statement.body, "end var"]

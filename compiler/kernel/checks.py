@@ -38,49 +38,41 @@ def with_checks(
         signals=(*program.signals, *[(signal, None) for signal in epilogue.signals]),
         body=epilogue.mirrored(program.body),
         epilogue=k.Sequence(program.span, (*steps, *epilogue.upkeep)),
+        kept=tuple(epilogue.variables),
         checks=tuple(checks.values()),
         unchecked=program,
     )
 
 
 class _Epilogue(Mirrors):
-    def check(self, written: k.Property, check: k.Check) -> k.Statement:
-        """A copy of a module can end in the instant in which the next starts. Both are checked."""
-        stated, (former, is_whole) = self.seen(written), self.former(written)
-        span, life = stated.span, stated.life
+    def check(self, stated: k.Property, check: k.Check) -> k.Statement:
+        """A copy of a module can end in the instant in which the next starts. Each is checked."""
+        copies, span = self.copies(stated), stated.span
         broken, nothing = k.Emit(span, check.broken), k.Nothing(span)
         triggered = k.Emit(span, check.trigger) if check.trigger else nothing
-        replaced = d.AllOf((life.starts, life.resumes))
         if stated.deadline:
-            met = stated.test
-            if former:
-                at_last = d.AllOf((life.starts, former.test)) if is_whole else life.starts
-                met = d.AnyOf((at_last, d.AllOf((d.Not(life.starts), met))))
-            return self._within(stated, met, stated.deadline, broken, triggered)
+            return self._within(stated.life, copies, broken, triggered)
         if stated.kind == "possible":
-            met = (
-                d.AnyOf((stated.test, d.AllOf((replaced, former.test)))) if former else stated.test
-            )
-            return when(span, life.runs, when(span, met, triggered, broken))
+            met = d.AnyOf(tuple(d.AllOf((each.life.runs, each.test)) for each in copies))
+            return when(span, stated.life.runs, when(span, met, triggered, broken))
 
-        def always(each: k.Property, runs: d.SignalExpr) -> k.Statement:
+        def always(each: k.Property) -> k.Statement:
             kept = k.Sequence(span, (triggered, when(span, each.test, nothing, broken)))
-            return when(span, d.AllOf((runs, each.premise)), kept)
+            return when(span, d.AllOf((each.life.runs, each.premise)), kept)
 
-        if former and is_whole:
-            return k.Sequence(span, (always(former, replaced), always(stated, life.runs)))
-        return always(stated, life.runs)
+        return k.Sequence(span, tuple(map(always, copies)))
 
     def _within(
         self,
-        stated: k.Property,
-        met: d.SignalExpr,
-        delay: k.AbortCase,
+        life: k.Life,
+        copies: Sequence[k.Property],
         broken: k.Statement,
         triggered: k.Statement,
     ) -> k.Statement:
         """Only the nearest deadline is kept, since whatever meets it meets the others too."""
-        span, life, nothing = stated.span, stated.life, k.Nothing(stated.span)
+        span, met, delay = copies[0].span, copies[0].test, copies[0].deadline
+        assert delay
+        nothing = k.Nothing(span)
         due, older = self.signal("deadline@open", span), self.signal("deadline@older", span)
         opened = when(span, life.ends, broken, k.Emit(span, due))
         carried = k.Sequence(span, (k.Emit(span, older), opened))
@@ -89,7 +81,8 @@ class _Epilogue(Mirrors):
         first: k.Statement = nothing
         again: k.Statement = nothing
         if count := delay.count:
-            counter, type = count.counter, count.counter.type
+            self.variables.append(counter := count.counter)
+            type = counter.type
             left = d.Read(counter, type)
             spent = d.Holds(d.Binary("<=", left, d.Literal(0, type), "boolean"), delay.span)
             fewer = k.Assign(delay.span, counter, d.Binary("-", left, count.step, type))
@@ -100,13 +93,13 @@ class _Epilogue(Mirrors):
         unmet = when(span, met, nothing, when(span, delay.test, occurred, waiting))
         frozen = when(span, life.starts, nothing, k.Emit(span, due))
         begin = when(span, d.Status(older), again, k.Sequence(span, (first, opened)))
-        if delay.immediate:
-            begin = when(span, delay.test, broken, begin)
-        fresh = k.Sequence(span, (triggered, when(span, stated.test, nothing, begin)))
-        return k.Sequence(
-            span,
-            (
-                when(span, d.Pre(due), when(span, life.resumes, unmet, frozen)),
-                when(span, d.AllOf((life.runs, stated.premise)), fresh),
-            ),
-        )
+        steps = [when(span, d.Pre(due), when(span, life.resumes, unmet, frozen))]
+        for place, each in enumerate(copies, 1):
+            # A copy that another replaces takes its deadline with it.
+            replaced = d.AnyOf(tuple(later.life.starts for later in copies[place:]))
+            opens = when(span, replaced, nothing, begin) if copies[place:] else begin
+            if each.deadline and each.deadline.immediate:
+                opens = when(span, each.deadline.test, broken, opens)
+            fresh = k.Sequence(span, (triggered, when(span, each.test, nothing, opens)))
+            steps.append(when(span, d.AllOf((each.life.runs, each.premise)), fresh))
+        return k.Sequence(span, tuple(steps))

@@ -58,7 +58,7 @@ def lay_out(program: k.Program) -> Layout:
                 externals.append(statement.task)
             case k.Emit(signal=d.Signal(combine=d.External() as function)):
                 externals.append(function)
-    variables += _kept_by_the_epilogue(program)
+    variables += program.kept
     previous: set[d.Signal] = set()
     timed = False
     for expr in d.subexpressions(*roots):
@@ -96,12 +96,8 @@ def initialised(program: k.Program) -> set[d.Variable]:
         elif isinstance(statement, k.Abort):
             found.update(case.count.counter for case in statement.cases if case.count)
     found.update(v for s, initial in signals if initial or lenient for v in (s.value, s.previous))
-    return {variable for variable in (*found, *_kept_by_the_epilogue(program)) if variable}
-
-
-def _kept_by_the_epilogue(program: k.Program) -> list[d.Variable]:
-    statements = k.walk(program.epilogue) if program.epilogue else ()
-    return [statement.variable for statement in statements if isinstance(statement, k.Assign)]
+    found.update(variable for variable in program.kept if variable.kind == "counter" or lenient)
+    return {variable for variable in found if variable}
 
 
 def _distinct(named: Iterable[tuple[_T, str]]) -> dict[_T, str]:

@@ -226,6 +226,9 @@ class SignalScope:
     span: Span
     signals: tuple[tuple[Signal, Expr | None], ...]
     body: Statement
+    notices: tuple[tuple[SignalExpr, Signal], ...] = ()
+    """Before the body resumes, each of these pure signals is emitted if its test holds. The tests
+    never wait. A thread beside the body could do the same, but its join would make cycles."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -299,10 +302,8 @@ class Life:
     resumes: SignalExpr = field(default=Tick())
     ends: SignalExpr = field(default=Not(Tick()))
     """The whole program does."""
-    own: tuple[Signal | Variable, ...] = ()
-    """What each start makes anew."""
-    is_new: Signal | None = None
-    """A local signal that the copy sees in the instant in which it starts."""
+    mark: Signal | None = None
+    """What a `run` emits when it starts."""
 
     @property
     def runs(self) -> SignalExpr:
@@ -310,7 +311,7 @@ class Life:
 
     def inside(self, going: SignalExpr, ends: SignalExpr) -> Life:
         starts, resumes = AllOf((going, self.starts)), AllOf((going, self.resumes))
-        return Life(starts, resumes, AnyOf((self.ends, ends)), self.own, self.is_new)
+        return Life(starts, resumes, AnyOf((self.ends, ends)), self.mark)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -326,6 +327,8 @@ class Property:
     test: SignalExpr
     deadline: AbortCase | None
     life: Life
+    borrowed: bool = False
+    """It is a library module's, under a caller."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -372,6 +375,8 @@ class Program:
     """Reads one more property in the main module's terms: see `semantics.program`."""
     epilogue: Statement | None = None
     """It runs when the body has had its instant, and neither waits nor exits. See `checks`."""
+    kept: tuple[Variable, ...] = ()
+    """The epilogue's own variables."""
     checks: tuple[Check, ...] = ()
     unchecked: Program | None = None
     """What the program was before it got its epilogue."""
@@ -452,4 +457,6 @@ def signal_tests(statement: Statement) -> tuple[SignalExpr, ...]:
             return tuple(case.test for case in statement.cases)
         case Suspend():
             return (statement.test,)
+        case SignalScope():
+            return tuple(test for test, _ in statement.notices)
     return ()

@@ -43,6 +43,8 @@ class Outline:
                 self.finalizing.add(outer)
                 outer = self.parent.get(outer)
         self.emitted = {s.signal for s in statements if isinstance(s, k.Emit)}
+        scopes = [s for s in statements if isinstance(s, k.SignalScope)]
+        self.emitted |= {signal for scope in scopes for _, signal in scope.notices}
         epilogue = layout.program.epilogue
         self.reported = {
             s.signal for s in (k.walk(epilogue) if epilogue else ()) if isinstance(s, k.Emit)

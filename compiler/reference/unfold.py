@@ -15,6 +15,7 @@ from reactive.compiler.diagnostics import Span
 from reactive.compiler.engine import Host
 from reactive.compiler.kernel import data as d
 from reactive.compiler.kernel import statements as k
+from reactive.compiler.kernel.mirrors import when
 from reactive.compiler.reference import steps
 from reactive.compiler.reference.control import PAUSED, TERMINATED, Completion, Outline, Selection
 from reactive.compiler.reference.guards import CountedGuard, DataGuard, Killed, guard
@@ -147,7 +148,7 @@ class Unfolder:
                 cases = [self._case(case, scope, statement.body) for case in statement.cases]
                 return steps.Choice(cases, self._resuming(statement.body, scope))
             case k.SignalScope():
-                return self._resume_signals(statement, scope, self.resume)
+                return self._resume_signals(statement, scope, partial(self._noticing, statement))
         # An arm, a handler or a variable's scope: whatever led there is not done again.
         return self.resume(selected[0], scope)
 
@@ -161,6 +162,11 @@ class Unfolder:
         if isinstance(statement, k.Finalize):
             return steps.Sequence([*inner, self.start(statement.cleanup, scope)])
         return steps.Parallel(self.instant, inner)
+
+    def _noticing(self, statement: k.SignalScope, body: k.Statement, scope: Scope) -> Step:
+        span = statement.span
+        notices = [when(span, test, k.Emit(span, signal)) for test, signal in statement.notices]
+        return steps.Sequence([*[self.start(n, scope) for n in notices], self.resume(body, scope)])
 
     def _frozen(self, statement: k.Suspend, scope: Scope) -> Step:
         paused = _complete(PAUSED, *self.selection.waits_in(statement))

@@ -6,7 +6,7 @@ from typing import Any
 
 from reactive.compiler.diagnostics import Edit, Label, Repair
 from reactive.compiler.kernel import data as d
-from reactive.compiler.semantics import expressions, types
+from reactive.compiler.semantics import echoes, expressions, types
 from reactive.compiler.semantics.declarations import (
     PORTS,
     declare_data,
@@ -36,7 +36,10 @@ def enter_run(caller: Scope, run: t.Run, module: Linked) -> Scope:
     declare_data(scope)
     for declaration in declared(scope, *PORTS):
         port = scope.signals.meanings[declaration.name.text] = _connect(scope, run, declaration)
-        if isinstance(port, d.Signal) and scope.shared.expand and declaration.value:
+        if not (isinstance(port, d.Signal) and scope.shared.expand):
+            continue
+        echoes.connect(scope, declaration, port)
+        if declaration.value:
             value = initial_value(scope, declaration, port.type) or INVALID
             if not any(isinstance(part, d.Read) for part in d.subexpressions(value)):
                 scope.shared.offered.setdefault(port, set()).add(value)

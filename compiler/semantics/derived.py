@@ -88,7 +88,7 @@ def timer(span: Span, length: d.Expr, unit: str, elapsed: d.Expr) -> k.Count:
     return k.Count(_counter(span, d.NANOSECONDS, "timer"), nanoseconds(length, unit), elapsed)
 
 
-def sustain(emit: k.Emit) -> k.Statement:
+def sustain(emit: k.Statement) -> k.Statement:
     """loop emit S; pause end"""
     return k.Loop(emit.span, sequence(emit.span, emit, k.Pause(emit.span)))
 

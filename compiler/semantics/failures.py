@@ -89,7 +89,9 @@ def _moved_out(statement: t.Finalize, wait: Span) -> Repair:
 
 
 def finalize(scope: Scope, statement: t.Finalize, lower: Lower) -> k.Statement:
-    body, cleanup = lower(statement.body), lower(statement.cleanup)
+    body = lower(statement.body)
+    echoes, scope.echoes = scope.echoes, {}
+    cleanup, scope.echoes = lower(statement.cleanup), echoes
     parts = list(k.walk(cleanup))
     own = {part.label for part in parts if isinstance(part, k.Trap)}
     for part in parts:

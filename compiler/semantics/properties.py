@@ -9,7 +9,7 @@ from typing import TypeGuard
 from reactive.compiler.diagnostics import Label, Span
 from reactive.compiler.kernel import data as d
 from reactive.compiler.kernel import statements as k
-from reactive.compiler.semantics import derived, expressions
+from reactive.compiler.semantics import derived, echoes, expressions
 from reactive.compiler.semantics.scope import Routine, Scope
 from reactive.compiler.syntax import tree as t
 
@@ -21,19 +21,18 @@ Names = Callable[[t.Expr], d.SignalExpr | None]
 """Gives a meaning to an operand before the module is asked for one."""
 
 
-def stated(scope: Scope, body: k.Statement, delay: Timer, own: Sequence[d.Signal]) -> k.Statement:
-    """Notes the properties of this copy of the module. `own` are its signals that span its body."""
-    tree, shared = scope.module.tree, scope.shared
-    # A library module's claims are about the module alone. Its caller may drive its outputs too.
-    if not tree.properties or (scope.site and scope.module.unit.file.in_library):
+def stated(scope: Scope, body: k.Statement, delay: Timer) -> k.Statement:
+    """Notes the properties of this copy of the module."""
+    if not (written := scope.module.tree.properties):
         return body
-    _check_names(scope, tree.properties)
-    life = k.Life()
-    if scope.site:
-        variables = [v for v in scope.values.meanings.values() if isinstance(v, d.Variable)]
-        body, life = _watched(scope, scope.site, body, (*own, *variables))
+    _check_names(scope, written)
+    body, life = _watched(scope, scope.site, body) if scope.site else (body, k.Life())
     formulas = Formulas(scope, body, delay, lambda _: None)
-    shared.properties += [formulas.property(each, life) for each in tree.properties]
+    with scope.signals.block() as hidden:
+        for name, (echo, _) in scope.own_echoes.items():
+            scope.signals.shadow(hidden, name, echo)
+        read = [formulas.property(each, life) for each in written]
+    scope.shared.properties += [echoes.lenient(each, scope) for each in read]
     return body
 
 
@@ -52,23 +51,13 @@ def _check_names(scope: Scope, properties: Sequence[t.Property]) -> None:
             scope.report.error(each.deadline.span, message, repair)
 
 
-def _watched(
-    scope: Scope, span: Span, body: k.Statement, own: tuple[d.Signal | d.Variable, ...]
-) -> tuple[k.Statement, k.Life]:
-    """emit STARTS; trap T in body; exit T || loop pause; emit RESUMES end end"""
+def _watched(scope: Scope, span: Span, body: k.Statement) -> tuple[k.Statement, k.Life]:
     starts, resumes = (d.new_signal(f"run@{when}", "local", span) for when in ("start", "later"))
     scope.shared.results += [starts, resumes]
-    if any(isinstance(part, k.Wait) for part in k.walk(body)):
-        done = k.TrapLabel("run")
-        beside = k.Loop(span, derived.sequence(span, k.Pause(span), k.Emit(span, resumes)))
-        ended = derived.sequence(span, body, k.Exit(span, done))
-        body = k.Trap(span, done, derived.parallel(span, ended, beside))
-    is_new = d.new_signal("run@new", "local", span)
-    body = k.SignalScope(
-        span, ((is_new, None),), derived.sequence(span, k.Emit(span, is_new), body)
-    )
-    life = k.Life(d.Status(starts), d.Status(resumes), own=own, is_new=is_new)
-    return derived.sequence(span, k.Emit(span, starts), body), life
+    own = tuple((echo, None) for echo, _ in scope.own_echoes.values())
+    body = derived.sequence(span, k.Emit(span, starts), body)
+    life = k.Life(d.Status(starts), d.Status(resumes), mark=starts)
+    return k.SignalScope(span, own, body, ((d.Tick(), resumes),)), life
 
 
 def in_whole(properties: Sequence[k.Property], program: k.Program) -> k.Program:
@@ -109,6 +98,7 @@ class Formulas:
             d.Not(test) if kind == "never" else test,
             self._delay(written.deadline, written.deadline.span) if written.deadline else None,
             life,
+            bool(self._scope.site and self._scope.module.unit.file.in_library),
         )
 
     def _formula(self, expr: t.Expr) -> d.SignalExpr:

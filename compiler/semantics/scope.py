@@ -156,6 +156,10 @@ class Scope:
         self.arguments: list[tuple[d.Variable, d.Expr | None]] = []
         """What holds the constants that are evaluated when the `run` starts."""
         self.unconnected: list[tuple[d.Signal, d.Expr | None]] = []
+        self.echoes: dict[tuple[str, d.Signal], tuple[d.Signal, ...]] = {}
+        """What is emitted along with a port, by its name and its meaning."""
+        self.own_echoes: dict[str, tuple[d.Signal, d.Signal]] = {}
+        """This copy's own echoes, each with its port."""
         self.definitions: dict[str, d.Definition] = {}
         """By type. Fields and members are those that this module knows of."""
         self.constructors: dict[str, Routine] = {}

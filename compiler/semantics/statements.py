@@ -17,6 +17,7 @@ from reactive.compiler.semantics import (
     connections,
     declarations,
     derived,
+    echoes,
     expressions,
     failures,
     properties,
@@ -57,14 +58,11 @@ class Lowering:
         self._innermost: t.Statement | None = scope.module.tree.body
         while isinstance(self._innermost, t.Local):
             self._innermost = self._innermost.body
-        self._ports = set(scope.signals.meanings.values())
 
     def _module(self, statement: t.Statement) -> k.Statement:
         scope, self._innermost = self.scope, None
         self.spanning = Spanning(dict(scope.signals.meanings), dict(scope.values.meanings))
-        ports = set(scope.signals.meanings.values()) - self._ports
-        own = [port for port in ports if isinstance(port, d.Signal)]
-        return properties.stated(scope, self.lower(statement), self.delay, own)
+        return properties.stated(scope, self.lower(statement), self.delay)
 
     def lower(self, statement: t.Statement) -> k.Statement:
         if statement is self._innermost:
@@ -136,7 +134,8 @@ class Lowering:
         if isinstance(port, d.Signal) and port.role != "return":
             verb = "sustain" if statement.sustained else "emit"
             emit = k.Emit(span, port, self.value(verb, name, port.type, statement.value))
-            return derived.sustain(emit) if statement.sustained else emit
+            whole = echoes.echoed(self.scope, name.text, emit)
+            return derived.sustain(whole) if statement.sustained else whole
         if port:
             what = "a sensor" if isinstance(port, d.External) else "a return signal"
             if isinstance(port, d.Tick):

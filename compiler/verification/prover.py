@@ -10,13 +10,14 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from oxidd.bcdd import BCDDFunction as Bdd
 
 from reactive.compiler.causality.reach import Search
-from reactive.compiler.causality.widening import safe_states
+from reactive.compiler.causality.widening import SHALLOW, safe_states
 from reactive.compiler.kernel import statements as k
 from reactive.compiler.pipeline import Compilation
 from reactive.compiler.verification import games
@@ -47,14 +48,11 @@ _WALKED_COUNTS = 2_000
 _OPENING_SECONDS = 0.5
 _LASTING_STEPS = 8
 _CONDITIONS_NAMED = 3
-
-
-class _Guessed(Exception):
-    """Holds a run that got there while z3 was still at work."""
+_FEWEST_TOGETHER = 4
 
 
 class Prover:
-    """Each question has the whole budget, and diagrams of its own."""
+    """Each question has the whole budget."""
 
     def __init__(
         self,
@@ -71,6 +69,7 @@ class Prover:
         self._assumes = any(check.property.assumed for check in monitored.program.checks)
         self._has_z3 = understands_data()
         self._questions: Questions | None = None
+        self._together: set[k.Check] | None = None
 
     def answer(
         self, question: Question, progress: Callable[[str], None] = Budget.progress
@@ -79,6 +78,8 @@ class Prover:
         timer = Timer(
             replace(self._budget, progress=lambda stage: progress(f"{question.title}: {stage}"))
         )
+        if question.kind == "possible":
+            return self._find_dead_end(question.check, timer)
         finding = self._find(question.check, timer)
         if not (finding.is_proof and question.afterwards):
             return finding
@@ -89,9 +90,13 @@ class Prover:
         return finding if late.is_proof and not late.unmodelled else late
 
     def is_vacuous(self, question: Question) -> bool:
-        """Whether it is shown that the premise never holds while the module runs."""
-        is_inner = question.check.property.module != self._compilation.kernel.name
-        if question.kind != "always" or not (question.has_premise or is_inner):
+        """Whether it is shown that the premise never holds while the module runs.
+
+        A caller need not use all that a library module can do, so that is not asked of one.
+        """
+        stated = question.check.property
+        is_inner = stated.module != self._compilation.kernel.name
+        if question.kind != "always" or stated.borrowed or not (question.has_premise or is_inner):
             return False
         trigger, timer = question.check.trigger, self._aside()
         assert trigger
@@ -133,63 +138,94 @@ class Prover:
 
     def _find(self, check: k.Check, timer: Timer) -> Finding:
         """Each attempt is dearer and more exact than the last, whose answer stands meanwhile."""
-        finding, doomed, hint = None, None, Run(())
-        is_possible, part = (
-            check.property.kind == "possible",
-            timer.part(timer.left / (1 + self._has_z3)),
-        )
+        if check in self._proved_together(timer):
+            return Finding()
+        finding, hint = self._by_control(check, timer, lambda model: model.emitted(check.broken))
+        if not (finding.unknown and self._has_z3):
+            return finding
+        try:
+            return self._data(timer).find(check, timer, partial(self._guess, check, hint, timer))
+        except SPENT as error:
+            return Finding(unknown=timer.shortage(error))
+
+    def _find_dead_end(self, check: k.Check, timer: Timer) -> Finding:
+        """For `possible`, which control proves only if it can get there whatever the data does."""
+        doomed: tuple[Budgeted, Bdd] | None = None
+
+        def dead_end(model: Budgeted) -> Bdd | None:
+            nonlocal doomed
+            assert check.trigger
+            unmet = model.emitted(check.broken)
+            game = games.Game(model, unmet, model.emitted(check.trigger))
+            if game.is_won():
+                return None
+            doomed = model, game.doomed_threads()
+            return unmet & game.following(game.doomed)
+
+        finding, _ = self._by_control(check, timer, dead_end)
+        if not (finding.unknown and self._has_z3):
+            return finding
+        try:
+            return self._data(timer).find_dead_end(check, doomed, self._may_fault, timer)
+        except SPENT as error:
+            return Finding(unknown=timer.shortage(error))
+
+    def _by_control(
+        self, check: k.Check, timer: Timer, aim: Callable[[Budgeted], Bdd | None]
+    ) -> tuple[Finding, Run]:
+        """The answer, and the last run that control allowed. `aim` gives None for a proof."""
+        finding, hint = None, Run(())
+        part = timer.part(timer.left / (1 + self._has_z3))
         try:
             for model in self._models(part):
-                goal = model.emitted(check.broken)
-                if is_possible:
-                    assert check.trigger
-                    game = games.Game(model, goal, model.emitted(check.trigger))
-                    if game.is_won():
-                        return Finding()
-                    doomed = model, game.doomed_threads()
-                    goal &= game.following(game.doomed)
+                if (goal := aim(model)) is None:
+                    return Finding(), hint
                 search = Search(model, [goal])
                 is_safe = safe_states(search, goal) is not None
                 if is_safe or not (run := search.shortest(goal)):
-                    if not is_possible:
-                        return Finding()
+                    if check.property.kind != "possible":
+                        return Finding(), hint
                     finding = Finding(unknown=f"it rests on data; {INSTALL}")
                     continue
                 found = witness(model, search, goal, run, not self._has_z3)
                 finding, hint = self._tried(found, check), found.run()
                 if not finding.unknown:
-                    return finding
+                    return finding, hint
                 part.shorten(_REFINING_SECONDS)
-            if not self._has_z3 and (sure := _without_data(model, goal)):
-                return self._tried(sure, check)
+            if not self._has_z3 and goal is not None and (sure := _without_data(model, goal)):
+                finding = self._tried(sure, check)
         except SPENT as error:
             finding = finding or Finding(unknown=part.shortage(error))
         assert finding
-        return self._with_data(check, doomed, hint, timer) if self._has_z3 else finding
+        return finding, hint
 
-    def _with_data(
-        self, check: k.Check, doomed: tuple[Budgeted, Bdd] | None, hint: Run, timer: Timer
-    ) -> Finding:
-        def guess(turn: int) -> None:
-            layout, runs = self._compilation.layout, iter(list[Run]())
-            if turn == 0:
-                runs = guesses(layout, hint, self._world)
-            elif turn == 1 and (wait := self._data(timer).longest_wait):
-                opening = self._data(timer).opening(check, timer.part(_OPENING_SECONDS))
-                runs = vigils(layout, opening or hint, wait, self._world)
-            for run in runs:
-                timer.check()
-                if not (played := self._world.play(self._compilation, run, check.broken)).missed:
-                    raise _Guessed(played)
+    def _proved_together(self, timer: Timer) -> set[k.Check]:
+        """A program that uses the library has dozens of properties, and one search proves most."""
+        if self._together is None:
+            self._together = set()
+            checks = [question.check for question in self.questions if question.kind == "always"]
+            with suppress(*SPENT):
+                if len(checks) >= _FEWEST_TOGETHER:
+                    model = self._model(timer.part(timer.left / 10))
+                    goals = {check: model.emitted(check.broken) for check in checks}
+                    search = Search(model, goals.values())
+                    if not any(islice(map(Bdd.satisfiable, search.rings()), SHALLOW, SHALLOW + 1)):
+                        lived = search.reached & search.allowed
+                        self._together = {c for c in goals if not (goals[c] & lived).satisfiable()}
+        return self._together
 
-        try:
-            if check.property.kind == "possible":
-                return self._data(timer).find_dead_end(check, doomed, self._may_fault, timer)
-            return self._data(timer).find(check, timer, guess)
-        except _Guessed as found:
-            return Finding(found.args[0])
-        except SPENT as error:
-            return Finding(unknown=timer.shortage(error))
+    def _guess(self, check: k.Check, hint: Run, timer: Timer, turn: int) -> Finding | None:
+        layout, runs = self._compilation.layout, iter(list[Run]())
+        if turn == 0:
+            runs = guesses(layout, hint, self._world)
+        elif turn == 1 and (wait := self._data(timer).longest_wait):
+            opening = self._data(timer).opening(check, timer.part(_OPENING_SECONDS))
+            runs = vigils(layout, opening or hint, wait, self._world)
+        for run in runs:
+            timer.check()
+            if not (played := self._world.play(self._compilation, run, check.broken)).missed:
+                return Finding(played)
+        return None
 
     def _tried(self, found: Witness, check: k.Check) -> Finding:
         if not found.certain and self._has_z3:

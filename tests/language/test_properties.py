@@ -164,6 +164,11 @@ def copies(caller, module):
             ["", "", ""],
         ),
         ("signal S : integer; assert p : always S => ?S = 1; pause; emit S(1)", ["", "", ""]),
+        ("signal S : integer; assert p : always S => ?S = 1; pause; emit S(2)", ["", "p", "p"]),
+        (
+            "signal S := 0 : integer; assert p : always pre(?S) = 0; emit S(2); pause",
+            ["", "p", "p"],
+        ),
         ("signal S, T; assert p : always S => T within tick; emit S; pause; emit T", ["", "", ""]),
         (
             "var n := 0 : integer; assert p : always n = 0 => n = 1 within tick; pause; n := 1",
@@ -179,3 +184,23 @@ def test_pre_of_a_modules_own_signal_waits_while_it_is_suspended(start):
     module = "signal S; assert p : always O => pre(S); emit S; pause; emit O; pause; emit O"
     machine = start(copies("suspend run M when B", module))
     assert breaks(machine, "", "B", "", "") == ["", "", "", "p"]
+
+
+def test_a_copy_sees_only_its_own_round_of_its_callers_signal(start):
+    caller = "loop signal A, O in emit A; run M; emit O end end"
+    machine = start(copies(caller, "assert p : never A and O; pause"))
+    assert breaks(machine, "", "", "") == ["", "", ""]
+
+
+def test_a_copy_that_starts_and_ends_between_two_others_is_checked_alone(start):
+    caller = "loop signal A in weak abort loop run M each V || await V; emit A when B end end"
+    module = "signal S, T; assert p : always S # T; assert q : never S;"
+    machine = start(copies(caller, f"{module} present A then emit S else emit T end; halt"))
+    assert breaks(machine, "", {"V": 0, "B": True}, "") == ["", "q", ""]
+
+
+def test_only_the_newest_copy_keeps_a_deadline_open(start):
+    caller = "loop weak abort run M when B end"
+    module = "signal S; assert p : always S => O within 2 tick; await A; emit S; halt"
+    machine = start(copies(caller, module))
+    assert breaks(machine, "", "A B", "", "", "A", "", "") == [*[""] * 6, "p"]

@@ -26,7 +26,8 @@ def decide(
 ) -> Unrolling | None:
     """The search whose last instant meets the goal, or None if no run does. It may time out.
 
-    `meanwhile` is given the number of each turn that does not decide. It gives True for a proof.
+    `meanwhile` is given the number of each turn that does not decide. It gives True if it has
+    an answer of its own, and then this gives None.
     """
     runs, steps = Search(cone, goal), Unrolling(cone, False)
     reaches: bool | None = None

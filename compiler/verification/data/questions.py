@@ -57,7 +57,7 @@ class Questions:
         assumed = (check for check in compilation.kernel.checks if check.property.assumed)
         self._allowed = t.every(t.negated(self.emitted(check.broken)) for check in assumed)
         self._sound = t.negated(t.some(fault.when for fault in self.system.faults))
-        self._plain: Questions | None = None
+        self._variants: dict[tuple[bool, bool], Questions] = {}
         self._reachable: dict[frozenset[Register], Term] = {}
 
     def emitted(self, *signals: d.Signal) -> Term:
@@ -72,48 +72,58 @@ class Questions:
     def faulting(self, wanted: Callable[[object, Span], bool]) -> Term:
         return t.some(when for what, span, when in self.system.faults if wanted(what, span))
 
-    def find(self, check: k.Check, timer: Timer, meanwhile: Callable[[int], None]) -> Finding:
-        """A run that breaks the property, or in which it cannot even be evaluated."""
-        broken, within = self._breaking(check)
-        cone = self._cone([broken, within], timer)
+    def find(self, check: k.Check, timer: Timer, guess: Callable[[int], Finding | None]) -> Finding:
+        """A run that breaks the property, or in which it cannot even be evaluated.
+
+        `guess` is given the number of each turn that does not decide.
+        """
+        broken, within = self.breaking(check)
+        cone, guessed = self.cone([broken, within], timer), None
 
         def other_ways(turn: int) -> bool:
-            meanwhile(turn)
+            nonlocal guessed
+            guessed = guess(turn)
             is_timed = self.system.clock.period is not None and cone.can_leap
-            return is_timed and self._holds_densely(check, timer, turn)
+            return bool(guessed) or (is_timed and self._holds_densely(check, timer, turn))
 
-        if not (found := decide(cone, t.either(broken, within), timer, other_ways)):
+        found = decide(cone, t.either(broken, within), timer, other_ways)
+        if guessed:
+            return guessed
+        if not found:
             is_plain = cone.unmodelled and self._needs_no_arithmetic(check.broken, timer)
             return Finding(unmodelled=() if is_plain else cone.unmodelled)
         finding = self._played(found, t.either(broken, within), broken, check.broken, timer)
         if finding.unknown and finding.played and finding.played.run.rests_on:
             with suppress(OutOfTime):
-                meanwhile(0)
+                return guess(0) or finding
         return finding
 
-    def _breaking(self, check: k.Check) -> tuple[Term, Term]:
+    def breaking(self, check: k.Check) -> tuple[Term, Term]:
         whole = check.property.span
         within = self.faulting(
             lambda _, s: s.source is whole.source and whole.start <= s.start < whole.end
         )
         return self.emitted(check.broken), within
 
+    def _variant(self, timer: Timer, calculates: bool = True, dense: bool = False) -> Questions:
+        if (key := (calculates, dense)) not in self._variants:
+            given = self._compilation, self._world, timer, self._control
+            self._variants[key] = Questions(*given, calculates=calculates, dense=dense)
+        return self._variants[key]
+
     def _holds_densely(self, check: k.Check, timer: Timer, turn: int = 0) -> bool:
         timer = timer.part(_DENSE_SECONDS + turn)
         with suppress(*SPENT):
-            dense = Questions(self._compilation, self._world, timer, self._control, dense=True)
-            goal = t.some(dense._breaking(check))
-            return holds_densely(dense._cone([goal], timer), goal, timer, turn)
+            dense = self._variant(timer, dense=True)
+            goal = t.some(dense.breaking(check))
+            return holds_densely(dense.cone([goal], timer), goal, timer, turn)
         return False
 
     def _needs_no_arithmetic(self, broken: d.Signal, timer: Timer) -> bool:
         timer = timer.part(_SIMPLIFYING_SECONDS)
         with suppress(*SPENT):
-            if not self._plain:
-                self._plain = Questions(
-                    self._compilation, self._world, timer, self._control, calculates=False
-                )
-            cone = self._plain._cone([goal := self._plain.emitted(broken)], timer)  # noqa: SLF001
+            plain = self._variant(timer, calculates=False)
+            cone = plain.cone([goal := plain.emitted(broken)], timer)
             return not (cone.unmodelled or decide(cone, goal, timer))
         return False
 
@@ -158,7 +168,7 @@ class Questions:
         unmet, target = self.emitted(check.broken), self.emitted(check.trigger)
         usable = t.negated(self.faulting(lambda what, _: faulty or isinstance(what, str)))
         lost = self._term(*doomed) if doomed else t.FALSE
-        cone = self._cone([unmet, target, usable, lost], timer)
+        cone = self.cone([unmet, target, usable, lost], timer)
 
         def dead_end(outside: Term, seconds: float) -> Finding | None:
             goal = t.both(unmet, cone.following(outside))
@@ -186,7 +196,7 @@ class Questions:
         return dead_end(t.negated(perhaps), timer.left) or Finding(unknown=f"it rests on {names}")
 
     def rules_out(self, goal: Term, timer: Timer) -> bool:
-        return not decide(self._cone([goal], timer), goal, timer)
+        return not decide(self.cone([goal], timer), goal, timer)
 
     def lasts(self, instants: int, timer: Timer) -> bool:
         """Whether some run keeps the assumptions for so many steps."""
@@ -197,7 +207,7 @@ class Questions:
 
     def impasse(self, timer: Timer) -> int | None:
         """The length of a run from which no instant keeps the assumptions."""
-        cone = self._cone([], timer)
+        cone = self.cone([], timer)
         allowed, unknowns = cone.without_functions(cone.allowed)
         free = [*cone.inputs, *unknowns]
         goes_on = eliminated(z3.Exists(free, allowed), timer) if free else allowed
@@ -214,7 +224,7 @@ class Questions:
         with suppress(OutOfTime):
             if check.property.deadline and check.trigger:
                 goal = self.emitted(check.trigger)
-                return Search(self._cone([goal], timer), goal).find(timer).run(goal, timer)
+                return Search(self.cone([goal], timer), goal).find(timer).run(goal, timer)
         return None
 
     def survey(
@@ -246,14 +256,14 @@ class Questions:
         for done, (key, goal) in enumerate(left.items()):
             with suppress(OutOfTime):
                 timer.check()
-                cone = self._cone([goal], timer)
+                cone = self.cone([goal], timer)
                 if far := decide(cone, goal, timer.part(timer.left / min(len(left) - done, 3))):
                     note(far, {key: goal})
                 else:
                     answers[key] = cone.unmodelled
         return answers
 
-    def _cone(self, roots: Iterable[Term], timer: Timer) -> Cone:
+    def cone(self, roots: Iterable[Term], timer: Timer) -> Cone:
         cone = Cone(self.system, roots, self._allowed)
         cone.learn(lambda registers: self._control_states(registers, timer))
         return cone
