@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import ast
 import hashlib
+import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from importlib.machinery import PathFinder
 from pathlib import Path
@@ -33,7 +34,14 @@ def digest(file: Path) -> str:
 
 def file_of(module: object) -> Path | None:
     file = getattr(module, "__dict__", {}).get("__file__")
-    return Path(file).resolve() if isinstance(file, str) else None
+    if not isinstance(file, str):
+        return None
+    return resolved(file) if os.path.isabs(file) else Path(file).resolve()
+
+
+@lru_cache(maxsize=8192)
+def resolved(absolute: str) -> Path:
+    return Path(absolute).resolve()
 
 
 def is_stale(module: ModuleType, file: Path) -> bool:
@@ -50,15 +58,29 @@ def is_stale(module: ModuleType, file: Path) -> bool:
 
 def users_imports(name: str, file: Path) -> dict[str, Path]:
     """The user's modules that this one imports, even in a function that has not yet run."""
-    package = name if file.name == "__init__.py" else name.rpartition(".")[0]
-    try:
-        names = set(_statements(source_of(file), package))
-    except (OSError, SyntaxError, ValueError, RecursionError):
-        names = set()
+    names = set(names_written(name, file))
     if file_of(module := sys.modules.get(name)) == file:
-        names.update(_homes(list(vars(module).values())))  # Those from `import_module`.
+        names.update(names_held(module))
     files = {each: _located(each) for each in sorted(names - {"__main__"})}
     return {each: Path(path).resolve() for each, path in files.items() if path and is_users(path)}
+
+
+def names_written(name: str, file: Path) -> frozenset[str]:
+    """Whatever its `import` statements may take for a module."""
+    package = name if file.name == "__init__.py" else name.rpartition(".")[0]
+    try:
+        return _statements(source_of(file), package)
+    except (OSError, SyntaxError, ValueError, RecursionError):
+        return frozenset()
+
+
+def names_held(module: object) -> Iterator[str]:
+    """The homes of its values, which shows what it got from `import_module`."""
+    for value in list(vars(module).values()):
+        if type(value) is ModuleType:
+            yield value.__name__
+        elif issubclass(type(value), type | FunctionType):
+            yield str(value.__module__)
 
 
 def reached(roots: dict[str, Path]) -> dict[str, Path]:
@@ -83,14 +105,6 @@ def _statements(source: bytes, package: str) -> frozenset[str]:
             base = ".".join(filter(None, [above, node.module]))
             names += [f"{base}.{alias.name}" for alias in node.names if base]
     return frozenset(name.rsplit(".", up)[0] for name in names for up in range(name.count(".") + 1))
-
-
-def _homes(values: Iterable[object]) -> Iterator[str]:
-    for value in values:
-        if type(value) is ModuleType:
-            yield value.__name__
-        elif issubclass(type(value), type | FunctionType):
-            yield str(value.__module__)
 
 
 def _located(name: str) -> str | None:

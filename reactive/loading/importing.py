@@ -19,7 +19,6 @@ import sys
 import traceback
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import ModuleType
@@ -29,7 +28,10 @@ from reactive.loading.import_graph import (
     digest,
     file_of,
     is_stale,
+    names_held,
+    names_written,
     reached,
+    resolved,
     source_of,
     users_imports,
 )
@@ -45,6 +47,8 @@ class _Imported:
     ours: bool
     """False if the calling program imported it, or a module that uses it."""
     by_path: bool = False
+    written: frozenset[str] | None = None
+    """The last parts of the names in its `import` statements, once they have been needed."""
 
 
 _imported: dict[Path, _Imported] = {}
@@ -72,7 +76,7 @@ class Imports:
         if str(folder) not in sys.path:
             sys.path.append(str(folder))
         _searched.clear()
-        _searched.update(map(_resolved, map(os.path.abspath, sys.path)))
+        _searched.update(map(resolved, map(os.path.abspath, sys.path)))
         if _Finder not in sys.meta_path:
             sys.meta_path.insert(sys.meta_path.index(PathFinder), _Finder)
         PathFinder.invalidate_caches()
@@ -168,11 +172,6 @@ class _Finder:
         return spec
 
 
-@lru_cache(maxsize=4096)
-def _resolved(folder: str) -> Path:
-    return Path(folder).resolve()
-
-
 def _root(name: str, file: Path) -> Path | None:
     """The folder from which this name leads to this file."""
     depth = name.count(".") + (file.name == "__init__.py")
@@ -241,12 +240,8 @@ def _retire(files: set[Path]) -> None:
     """Forgets these modules, and those that import them."""
     if not files:
         return
-    needs = {
-        file: {*users_imports(entry.module.__name__, file).values(), file.with_name("__init__.py")}
-        for file, entry in _imported.items()
-        if file not in files
-    }
-    while more := {file for file, needed in needs.items() if file not in files and needed & files}:
+    more = files
+    while more := _importers(more, _imported.keys() - files):
         files |= more
     gone = {id(_imported[file].module): _imported.pop(file).module for file in files}
     for module in gone.values():
@@ -257,3 +252,26 @@ def _retire(files: set[Path]) -> None:
             package, _, last = name.rpartition(".")
             if id(parent := sys.modules.get(package)) not in gone and package and parent:
                 vars(parent).pop(last, None)
+
+
+def _importers(files: set[Path], others: set[Path]) -> set[Path]:
+    """A process may hold hundreds of others, so only those that name such a module are traced."""
+    modules = {id(_imported[file].module) for file in files}
+    names = {name for name, module in list(sys.modules.items()) if id(module) in modules}
+    names |= {_imported[file].module.__name__ for file in files}
+    packages = {file.parent for file in files if file.name == "__init__.py"}
+    words = {*map(_last, names), *(each.stem for each in files), *(each.name for each in packages)}
+    found = {file for file in others if packages and file.parent in packages}
+    for file in others - found:
+        entry = _imported[file]
+        name = entry.module.__name__
+        if entry.written is None:
+            entry.written = frozenset(map(_last, names_written(name, file)))
+        may = words & entry.written or names.intersection(names_held(entry.module))
+        if may and files.intersection(users_imports(name, file).values()):
+            found.add(file)
+    return found
+
+
+def _last(name: str) -> str:
+    return name.rpartition(".")[2]

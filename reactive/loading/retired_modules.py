@@ -26,11 +26,14 @@ def retire(module: ModuleType) -> None:
 
 def carried(value: Any, modules: Iterable[ModuleType]) -> Any:
     """A copy of the value that uses these modules' classes in place of their forerunners'."""
-    present = {file_of(module): _definitions(module) for module in modules}
+    files = set(map(file_of, _retired))
+    present = {file: _definitions(each) for each in modules if (file := file_of(each)) in files}
     successors: dict[int, Any] = {}
     for module in _retired:
+        if not (defined := present.get(file_of(module))):
+            continue
         for name, old in _definitions(module).items():
-            if (new := present.get(file_of(module), {}).get(name)) is None:
+            if (new := defined.get(name)) is None:
                 continue
             successors[id(old)] = new
             if isinstance(old, enum.EnumType) and isinstance(new, enum.EnumType):

@@ -1,3 +1,4 @@
+import ast
 import importlib
 import os
 import pickle
@@ -7,7 +8,7 @@ import sys
 import pytest
 
 from reactive import Robot, replay
-from reactive.loading.importing import load_data
+from reactive.loading.importing import Imports, load_data
 from reactive.runtime.machine import DataError
 from tests.reactive.replaying.rig import cli, edit
 
@@ -152,3 +153,17 @@ def test_a_huge_data_file_is_refused(tmp_path):
     os.truncate(file, 4 << 30)
     with pytest.raises(DataError, match=r"huge\.py is over 16 MB"):
         load_data(file)
+
+
+def test_a_load_does_not_parse_again_what_other_robots_imported(tmp_path, monkeypatch):
+    for number in range(80):
+        (tmp_path / f"part_{number}.py").write_text(f"N = {number}\n")
+    (tmp_path / "whole.py").write_text("".join(f"import part_{n}\n" for n in range(80)))
+    Imports().module_at(tmp_path / "whole.py")
+    (tmp_path / "lone.py").write_text("N = 1\n")
+    loads = [Imports().module_at(tmp_path / "lone.py") for _ in range(2)]
+    parsed, parse = [], ast.parse
+    monkeypatch.setattr(ast, "parse", lambda source: parsed.append(source) or parse(source))
+    assert Imports().module_at(tmp_path / "lone.py") not in loads
+    monkeypatch.undo()
+    assert parsed == []
