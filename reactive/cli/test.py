@@ -112,7 +112,7 @@ def _outcomes(
     shown = set()
     for case in script.cases:
         try:
-            steps = run_case(case, subject, coverage).steps
+            steps = run_case(case, subject, coverage, show).steps
         except (ScriptError, TickFailure) as error:
             # A fault above the cases is met by each.
             if str(error) not in shown:

@@ -104,18 +104,22 @@ class Edition(Compilation):
                         names |= {name} if theirs is not ours else set()
         return names
 
-    def in_c(self, generate: Callable[[Edition], _T]) -> _T:
-        """The host of a program that defines no data of its own has the released functions."""
-        if self.earlier is None:
-            return generate(self)
+    def as_released(self) -> Edition | None:
+        """`earlier`, if the program may date from then: it defines no data of its own."""
         with stack_room():
             trees = [each.tree for source in self._own for each in parse(source) if each.tree]
         defines = any(
             tree.imports or tree.extends or any(d.fields or d.members for d in tree.declarations)
             for tree in trees
         )
-        if not defines:
-            return generate(self.earlier)
+        return None if defines else self.earlier
+
+    def in_c(self, generate: Callable[[Edition], _T]) -> _T:
+        """The host of a program that defines no data of its own has the released functions."""
+        if self.earlier is None:
+            return generate(self)
+        if released := self.as_released():
+            return generate(released)
         try:
             return generate(self)
         except CompileError:

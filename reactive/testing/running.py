@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,7 +14,7 @@ from reactive.runtime.machine import MISSING, DataError, ReactionError, Snapshot
 from reactive.runtime.recording import chance
 from reactive.testing.bench import Bench, Lacking
 from reactive.testing.coverage import Coverage
-from reactive.testing.errors import script_errors
+from reactive.testing.errors import ScriptError, TickFailure, script_errors
 from reactive.testing.patterns import difference
 from reactive.testing.plans import Claim, Plan, Step, plan_of
 from reactive.testing.reports import History
@@ -24,25 +25,65 @@ from reactive.testing.traces import plan_of_trace
 _Fault = tuple[Token, str]
 
 
-def run_case(case: Case, subject: Subject, coverage: Coverage | None = None) -> Plan:
-    """Raises `TickFailure` or `ScriptError`, unless the case passes."""
+def run_case(
+    case: Case,
+    subject: Subject,
+    coverage: Coverage | None = None,
+    note: Callable[[str], object] = warnings.warn,
+) -> Plan:
+    """Raises `TickFailure` or `ScriptError`, unless the case passes.
+
+    A stored case may expect what the library has since corrected, such as a verdict on one reading.
+    It passes, with a note, if the library that it was written for does as it says.
+    """
     with script_errors(case.token.line.file), seeded(case.seed):
-        data, classes = subject.data()
-        interface = compiled(subject.program).interface
-        if case.is_trace:
-            plan = plan_of_trace(case, interface, classes, data)
-        else:
-            plan = plan_of(case, interface, classes)
-        bench = started(case, plan, subject, data, coverage)
-        history = History(case, subject.program)
-        for step in plan.steps:
-            if step.resets:
-                bench.reset()
-                history = History(case, subject.program)
-            with users_methods(step.first):
-                for repeat in range(step.count):
-                    _instant(bench, step, repeat, history)
+        plan, data = _planned(case, subject)
+        try:
+            _play(case, plan, subject, data, coverage)
+        except TickFailure as failure:
+            if not _passes_as_released(case, plan, subject):
+                raise
+            place, _, cause = str(failure).splitlines()[0].partition(": error: ")
+            note(
+                f"{place}: note: this case passes only with the library of release 0.1. A robot "
+                f"gets today's, and then {cause}. Mend the case, and add `! format 2`"
+            )
         return plan
+
+
+def _passes_as_released(case: Case, plan: Plan, subject: Subject) -> bool:
+    is_newer = any(s.given.seconds or s.given.finishes or s.results for s in plan.steps)
+    if is_newer or not (released := subject.released()):
+        return False
+    try:
+        with script_errors(case.token.line.file), seeded(case.seed):
+            plan, data = _planned(case, released)
+            _play(case, plan, released, data, None)
+    except (TickFailure, ScriptError):
+        return False
+    return True
+
+
+def _planned(case: Case, subject: Subject) -> tuple[Plan, Mapping[str, Any]]:
+    data, classes = subject.data()
+    interface = compiled(subject.program).interface
+    if case.is_trace:
+        return plan_of_trace(case, interface, classes, data), data
+    return plan_of(case, interface, classes), data
+
+
+def _play(
+    case: Case, plan: Plan, subject: Subject, data: Mapping[str, Any], coverage: Coverage | None
+) -> None:
+    bench = started(case, plan, subject, data, coverage)
+    history = History(case, subject.program)
+    for step in plan.steps:
+        if step.resets:
+            bench.reset()
+            history = History(case, subject.program)
+        with users_methods(step.first):
+            for repeat in range(step.count):
+                _instant(bench, step, repeat, history)
 
 
 @contextmanager

@@ -55,6 +55,8 @@ class Script:
     data: Named | None = None
     """Empty text says that there is no data file."""
     lenient: bool = False
+    format: int = 1
+    """The one that it declares."""
     cases: list[Case] = field(default_factory=list)
 
 
@@ -161,7 +163,7 @@ def _file_directive(script: Script, word: Token, reader: ValueReader) -> None:
     if word.text in ("main", "data") and getattr(script, word.text):
         raise fault(word, f"`! {word.text}` is given twice")
     if word.text == "format":
-        reader.whole_number("the format", 1)
+        script.format = reader.whole_number("the format", 1)
     elif word.text == "lenient":
         script.lenient = True
     elif word.text == "main":

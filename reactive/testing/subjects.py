@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,8 @@ class Subject:
     because it merges the states that behave alike."""
     load: Callable[[], object]
     """Gives the user's data. Files are imported anew each time, so that cases share no state."""
+    released: Callable[[], Subject | None] = lambda: None
+    """The same with the released library, if the script and the program may date from then."""
 
     def data(self) -> tuple[dict[str, Any], Mapping[str, type]]:
         """The entries that the program uses, and the classes that a value may name."""
@@ -101,7 +104,12 @@ def subject_of(script: Script, choices: Choices | None = None) -> Subject:
             place = script.data.token if script.data else token
             raise _because(place, "the data file cannot be imported", error) from None
 
-    return Subject(Program(compilation, "sequential"), load)
+    @cache
+    def released() -> Subject | None:
+        earlier = compilation.as_released() if script.format == 1 and not script.lenient else None
+        return earlier and Subject(Program(earlier, "sequential"), load)
+
+    return Subject(Program(compilation, "sequential"), load, released)
 
 
 def loaded(compilation: Compilation, data: Path | None) -> object:
