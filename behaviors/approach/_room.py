@@ -5,8 +5,10 @@ from __future__ import annotations
 import itertools
 import math
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from reactive.behaviors.mathematics.cones import free_ranges
 from reactive.behaviors.mathematics.frames import wrapped
@@ -39,6 +41,13 @@ class SonarRoom:
             if off < math.pi / 2 and (aside := distance * math.sin(off)) < radius:
                 least = min(least, distance * math.cos(off) - math.sqrt(radius**2 - aside**2))
         return max(least, 0.0)
+
+    def gaps(self, bearings: Sequence[float], run: float) -> list[float]:
+        """The room round the body, once it has gone this far on each bearing."""
+        middle, half, distance = np.array(self.arcs).T
+        off = abs((np.array(bearings)[:, None] - middle + math.pi) % math.tau - math.pi) - half
+        squares = run**2 + distance**2 - 2 * run * distance * np.cos(off.clip(0))
+        return list(np.sqrt(squares.min(axis=1).clip(0)) - self.radius)
 
     def surely_shut(self, run: float) -> Callable[[float], bool]:
         """A quick test for the bearings whose free run, with the margin, is less than `run`.

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from statistics import median
 
 from reactive.behaviors.approach._response import PURSUIT_PERIOD as PURSUIT_PERIOD
 from reactive.behaviors.approach.steer_by_sonar import SteerGoal
+from reactive.behaviors.approach.track_target import GAZE_PAN_REACH as GAZE_PAN_REACH
 from reactive.behaviors.approach.track_target import GAZE_PAN_SPEED as GAZE_PAN_SPEED
 from reactive.behaviors.approach.track_target import TargetFix
+from reactive.behaviors.approach.track_target import gives_range as gives_range
 from reactive.behaviors.mathematics.frames import wrapped
 from reactive.behaviors.mathematics.limits import require_positive
 from reactive.drivers.datatypes import Twist
@@ -17,8 +20,9 @@ _SIDES = {"approach": 0, "pass left of": 1, "pass right of": -1}
 _PAST = math.radians(105)
 """How far round the target a pass goes: abreast of it, and a little more."""
 _STANDING = 0.02
-_STEADY = 0.1
-"""The share of its range by which noise and a target's own motion may move a fix."""
+_STEADY, _ASIDE = 0.1, 0.3
+"""The share of its range by which noise and a target's own motion may move a fix: along the line
+of sight, and across it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,8 +39,27 @@ class TargetOrder:
         require_positive(**{name: self.distance})
 
 
+@dataclass(frozen=True, slots=True)
+class Sightings:
+    """Bearings here are in the world's frame, which a spin cannot change."""
+
+    steady: bool = False
+    swept: float = 0.0
+    """How far the line of sight has turned, from one steady fix to the next."""
+    last: TargetFix | None = None
+    believed: TargetFix | None = None
+    heading: float = 0.0
+    turns: tuple[float, ...] = (0.0, 0.0)
+    travel: float = 0.0
+
+
 def goal_before(order: TargetOrder, fix: TargetFix, pan: float, pan_speed: float) -> SteerGoal:
     return SteerGoal(fix.range - order.distance, pan, _followable(fix, pan_speed))
+
+
+def followed_pan(fix: TargetFix, pan: float, reach: float) -> float:
+    """A head at its stop may point into a wall that the target is well clear of."""
+    return fix.bearing if abs(pan) >= reach else pan
 
 
 def goal_beside(order: TargetOrder, fix: TargetFix, pan_speed: float) -> SteerGoal:
@@ -47,9 +70,32 @@ def goal_beside(order: TargetOrder, fix: TargetFix, pan_speed: float) -> SteerGo
     return SteerGoal(fix.range, bearing, _followable(fix, pan_speed))
 
 
-def follows_from(before: TargetFix, after: TargetFix, velocity: Twist, seconds: float) -> bool:
-    travel = math.hypot(velocity.forward, velocity.left) * seconds
-    return abs(after.range - before.range) <= _STEADY * after.range + travel
+def pursued(before: Sightings, velocity: Twist, seconds: float) -> Sightings:
+    """An instant later. Of three readings of the turn, the middle one counts."""
+    turns = *before.turns, velocity.turn
+    return replace(
+        before,
+        turns=turns[1:],
+        heading=before.heading + median(turns) * seconds,
+        travel=math.hypot(velocity.forward, velocity.left) * seconds,
+    )
+
+
+def sighted(before: Sightings, fix: TargetFix, is_ranged: bool) -> Sightings:
+    """Any one fix may be false. It is steady once a second range agrees with it, until it jumps."""
+    last, line = before.last, replace(fix, bearing=fix.bearing + before.heading)
+    if not (last and (is_ranged or before.steady) and _follows(last, line, before.travel)):
+        return replace(before, last=line, steady=False)
+    swept = before.swept + swept_round(before.believed or last, line)
+    return replace(before, last=line, steady=True, believed=line, swept=swept)
+
+
+def unsighted(before: Sightings) -> Sightings:
+    return replace(before, last=None, steady=False)
+
+
+def no_sightings() -> Sightings:
+    return Sightings()
 
 
 def swept_round(before: TargetFix, after: TargetFix) -> float:
@@ -57,12 +103,18 @@ def swept_round(before: TargetFix, after: TargetFix) -> float:
 
 
 def is_past(order: TargetOrder, fix: TargetFix, swept: float) -> bool:
-    """`swept` is how far the line of sight has turned in the world, which a spin cannot change."""
     return -_SIDES[order.action] * swept >= _PAST and fix.range <= 2 * order.distance
 
 
 def is_standing(velocity: Twist) -> bool:
     return max(map(abs, (velocity.forward, velocity.left, velocity.turn))) < _STANDING
+
+
+def _follows(before: TargetFix, after: TargetFix, travel: float) -> bool:
+    return (
+        abs(after.range - before.range) <= _STEADY * after.range + travel
+        and abs(swept_round(before, after)) * after.range <= _ASIDE * after.range + travel
+    )
 
 
 def _followable(fix: TargetFix, pan_speed: float) -> float | None:

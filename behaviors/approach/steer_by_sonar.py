@@ -31,6 +31,11 @@ _AMONG = 4.0
 """With an echo within this many radii, it is among obstacles, and squeezes rather than swerves."""
 _SWERVE = math.radians(61)
 """It would rather squeeze through than turn further than this from its goal."""
+_ACROSS, _AHEAD = math.radians(45), math.radians(100)
+"""A detour may cross over for a gap that is this near to the goal, and this near to ahead."""
+_NUDGES = tuple(math.radians(5 * step) for step in range(-6, 7))
+_PROBE, _NUDGE_COST = 2.0, 0.1
+"""In radii: how far on it weighs the room, and the room that a radian of nudge must gain."""
 
 _FORESIGHT = 0.8
 """Seconds of travel that lengthen the lookahead."""
@@ -82,7 +87,7 @@ def room_toward(
         tight = replace(tight, sectors=(*tight.sectors, *(middle for middle, _, _ in arcs)))
     if min(distance for _, _, distance in arcs) < _AMONG * radius:
         return tight
-    swings = (_swing(wide, goal, side) for side in (1, -1))
+    swings = (swing_to_open(wide, goal, side) for side in (1, -1))
     return wide if any(swing is not None and swing <= _SWERVE for swing in swings) else tight
 
 
@@ -91,29 +96,48 @@ def way_is_open(room: SonarRoom, goal: SteerGoal) -> bool:
 
 
 def side_to_take(room: SonarRoom, goal: SteerGoal) -> int:
-    """Even in a squeeze it chooses by the long view, which fewer pockets pass for ways through."""
+    """1 for the left of the goal, or -1.
+
+    Even in a squeeze it chooses by the long view, in which fewer pockets pass for ways through.
+    """
     far = replace(room, lookahead=max(room.lookahead, _WIDE[1] * room.radius))
-    return nearer_open_side(room if _swing(far, goal, 1) is None else far, goal)
-
-
-def nearer_open_side(room: SonarRoom, goal: SteerGoal) -> int:
-    """1 for the left of the goal, or -1. Of sectors nearly as near, the one with less turning."""
-
-    def cost(side: int) -> float:
-        swing = _swing(room, goal, side)
-        if swing is None:
-            return math.inf
-        return swing + 0.5 * abs(wrapped(goal.bearing + side * swing))
-
-    return min((1, -1), key=cost)
+    for view in (far, room):
+        left, right = swing_to_open(view, goal, 1), swing_to_open(view, goal, -1)
+        if left is not None and right is not None:
+            return 1 if left <= right else -1
+    return 1
 
 
 def nearest_open_sector(room: SonarRoom, goal: SteerGoal, side: int) -> SteerGoal:
     """With none open, a turn on the spot, which moves the cones and may find a gap."""
-    swing = _swing(room, goal, side)
+    swing = swing_to_open(room, goal, side)
     if swing is None:
         return SteerGoal(0.0, side * math.pi / 2)
     return SteerGoal(goal.range, wrapped(goal.bearing + side * swing), goal.max_speed)
+
+
+def way_round(room: SonarRoom, goal: SteerGoal, side: int) -> SteerGoal:
+    """On the chosen side, unless a gap that is ahead and much nearer opens on the other."""
+    kept, other = (nearest_open_sector(room, goal, each) for each in (side, -side))
+    swing = side * (kept.bearing - goal.bearing) % math.tau
+    back = side * (goal.bearing - other.bearing) % math.tau
+    crosses = other.range > 0 and back < min(_ACROSS, swing / 2) and abs(other.bearing) < _AHEAD
+    return other if crosses else kept
+
+
+def eased(room: SonarRoom, way: SteerGoal) -> SteerGoal:
+    """In a squeeze it bears away from the nearer side, to win back as much margin as it can."""
+    wanted = _WIDE[0] * room.radius
+    if way.range <= 0 or room.margin >= wanted:
+        return way
+    run = min(_PROBE * room.radius, way.range, room.free_run(way.bearing, room.margin))
+    gaps = room.gaps([way.bearing + nudge for nudge in _NUDGES], run)
+    merits = (
+        (min(gap, wanted) - _NUDGE_COST * room.radius * abs(nudge), nudge)
+        for gap, nudge in zip(gaps, _NUDGES, strict=True)
+    )
+    ways = (replace(way, bearing=wrapped(way.bearing + n)) for _, n in sorted(merits, reverse=True))
+    return next((each for each in ways if way_is_open(room, each)), way)
 
 
 def base_turn(way: SteerGoal, rate: float, speed: float, period: float) -> float:
@@ -150,7 +174,7 @@ def base_speed(
     return min(limits)
 
 
-def _swing(room: SonarRoom, goal: SteerGoal, side: int) -> float | None:
+def swing_to_open(room: SonarRoom, goal: SteerGoal, side: int) -> float | None:
     """The angle from the goal, going round on this side, to the first open sector."""
     shut = room.surely_shut(min(room.lookahead, goal.range))
     for swing in sorted(side * (sector - goal.bearing) % math.tau for sector in room.sectors):

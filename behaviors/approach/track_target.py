@@ -56,6 +56,11 @@ def in_both_images(view: StereoView, target: str) -> bool:
     return bool(_find(view.left, target) and _find(view.right, target))
 
 
+def gives_range(view: StereoView, target: str, head: HeadAngles) -> bool:
+    right = _find(view.right, target)
+    return bool(_find(view.left, target) and right and _can_range(head, right))
+
+
 def vergence_fix(view: StereoView, target: str, head: HeadAngles, max_range: float) -> TargetFix:
     """Where the lines of sight cross. Each is its camera's pan plus the offset in its image."""
     require_positive(GAZE_MAX_RANGE=max_range, baseline=view.baseline)

@@ -41,7 +41,9 @@ PERIODS = {
     "TightenOnSlip": _GRASP,
     "TrackTarget": _APPROACH,
     "WatchDetours": _APPROACH,
+    "WatchGround": _APPROACH,
     "WatchProgress": _PATH,
+    "WatchSilence": _OFFROAD,
 }
 """Released programs have no clock. In these modules, an instant in which no time has passed counts
 as one period, which the named constant gives."""

@@ -158,7 +158,7 @@ def counted(monkeypatch, owner, name):
 @pytest.mark.parametrize("distance", [0.0, 0.6, 1.2])
 def test_a_robot_that_is_shut_in_does_not_try_every_arc_for_every_sector(monkeypatch, distance):
     calls = counted(monkeypatch, SonarRoom, "free_run")
-    steering.nearer_open_side(room_of(plain(dict.fromkeys(ROUND, distance))), AHEAD)
+    steering.side_to_take(room_of(plain(dict.fromkeys(ROUND, distance))), AHEAD)
     assert len(calls) <= 2
 
 

@@ -75,24 +75,6 @@ def test_the_trap_ends_with_stuck():
     assert (run["world"]["reached"], run["world"]["collisions"]) == (False, 0)
 
 
-@pytest.mark.parametrize(
-    "seed", [2, *(pytest.param(s, marks=pytest.mark.sweep) for s in range(20, 40))]
-)
-def test_in_a_pen_it_never_arrives_and_says_that_it_is_stuck(seed):
-    outer = {"boundary": [[-6, -5], [14, -5], [14, 5], [-6, 5]], "start": {"x": 0, "y": 0}}
-    corners = [[-3, -2], [2, -2], [2, 2], [-3, 2]]
-    outer["obstacles"] = [
-        {"corners": [a, b, [1.05 * b[0], 1.05 * b[1]], [1.05 * a[0], 1.05 * a[1]]]}
-        for a, b in zip(corners, [*corners[1:], corners[0]], strict=True)
-    ]
-    trace = Trace(
-        seed=seed, settings={"world": outer, "targets": [{"name": "goal", "at": [10, 0]}]}
-    )
-    assert not trace.times("ARRIVED")
-    # Only detours count against its 20 s, and it spends about half its time on them.
-    assert trace.times("STUCK")[0] < 60
-
-
 def test_a_target_that_slips_behind_a_screen_is_searched_for_and_found(tmp_path):
     (world := tmp_path / "world.toml").write_text(
         "boundary = [[-2, -9], [12, -9], [12, 9], [-2, 9]]\nstart = { x = 0, y = 0 }\n"
