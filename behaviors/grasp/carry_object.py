@@ -17,8 +17,6 @@ GRASP_LIFT = 0.12
 """Metres."""
 GRIP_SETTLING = 0.15
 """Seconds of squeeze before the lift."""
-LIFT_PATIENCE = 5.0
-"""Seconds that it waits for a wrist that has not risen, before it fails; 0 is for ever."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,11 +41,6 @@ def carriage_of(plan: GraspPlan, joints: Joints, sites: Sites, lift: float) -> C
 def carriage_posture(carriage: Carriage, lifted: bool) -> JointGoal:
     x, y, z, *others = carriage.joints
     return JointGoal((x, y, z + lifted * carriage.lift, *others))
-
-
-def has_risen(carriage: Carriage, joints: Joints) -> bool:
-    """Half the lift will do, since a load makes the wrist sag."""
-    return joints.positions[2] - carriage.joints[2] >= carriage.lift / 2
 
 
 def carried_goal(carriage: Carriage, posture: JointGoal) -> PoseGoal:

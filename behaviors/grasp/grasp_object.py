@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from reactive.behaviors.grasp._postures import GRASP_OPENING as GRASP_OPENING
 from reactive.behaviors.grasp._postures import posture
+from reactive.behaviors.grasp.move_hand import wrist_has_jumped
 from reactive.behaviors.grasp.plan_grasp import GraspPlan
 from reactive.behaviors.impedance.goals import JointGoal
 from reactive.behaviors.mathematics.limits import require_positive
@@ -22,6 +23,12 @@ GRIP_TURN_STIFFNESS = 3.0
 """N m/rad"""
 
 _HEADROOM = 0.02
+
+
+def believed_joints(older: Joints, last: Joints, now: Joints, seconds: float) -> Joints:
+    """The last reading, if this one jumps away from two that agree."""
+    is_false = wrist_has_jumped(last, now, seconds) and not wrist_has_jumped(older, last, seconds)
+    return last if is_false else now
 
 
 def wrist_raised(plan: GraspPlan, joints: Joints) -> JointGoal:
@@ -42,6 +49,11 @@ def open_over(plan: GraspPlan, hand: HandGeometry, opening: float) -> JointGoal:
 def open_here(plan: GraspPlan, hand: HandGeometry, opening: float, joints: Joints) -> JointGoal:
     fingers = open_around(plan, hand, opening).positions[WRIST_JOINTS:]
     return JointGoal(joints.positions[:WRIST_JOINTS] + fingers)
+
+
+def is_aloft(plan: GraspPlan, hand: HandGeometry, joints: Joints) -> bool:
+    """Whether the object would fall, were the fingers to open."""
+    return bool(joints.positions[2] > posture(plan, hand, 0.0)[2] + _HEADROOM)
 
 
 def hand_stiffened(goal: JointGoal, wrist: float, finger: float) -> JointGoal:

@@ -22,8 +22,6 @@ ROUTE_HALF_WIDTH = 0.36
 ROUTE_LISTEN_TICKS = 3
 
 _SHORTEST_LEG = 0.05
-_BELIEVED = 3
-"""Scans in a row that must hear something in the way."""
 _SIDE = 0.3
 _INSIDE = 0.45
 """In beam widths, how far from its axis a beam surely covers."""
@@ -60,11 +58,6 @@ def route_is_obstructed(
     ahead, aside = free * np.cos(bearings), free * np.sin(bearings)
     swept = np.hypot(np.maximum(ahead - left, 0.0), aside) < half_width
     return bool((swept & (ahead > 0) & (ahead < clearance)).any())
-
-
-def route_echoes_to_believe(scan: Scan, seconds: float) -> int:
-    """Released programs with no clock count on giving up at once if no way round could be heard."""
-    return _BELIEVED if seconds > 0 or hears_both_sides(scan) else 1
 
 
 def hears_both_sides(scan: Scan) -> bool:

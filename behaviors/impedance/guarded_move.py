@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from reactive.behaviors.impedance.cartesian_impedance import TOOL_SITE as TOOL_SITE
 from reactive.behaviors.impedance.goals import PoseGoal
-from reactive.behaviors.mathematics.limits import require_positive
+from reactive.behaviors.mathematics.limits import is_a_jump, require_positive
 from reactive.drivers.datatypes.arms import (
     Contacts,
     Joints,
@@ -52,6 +52,10 @@ def along(way: Vector, size: float) -> Vector:
 def stroke_from(joints: Joints, sites: Sites, name: str) -> Stroke:
     site = sites.named(name)
     return Stroke(site.position, site.rotation, joints.time)
+
+
+def has_jumped(before: Stroke, after: Stroke, seconds: float) -> bool:
+    return is_a_jump(before.position, after.position, seconds or after.time - before.time)
 
 
 def stroke_time(stroke: Stroke, joints: Joints, before: float, tick: float) -> float:

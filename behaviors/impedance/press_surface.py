@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from reactive.behaviors.impedance.goals import PoseGoal
@@ -16,10 +17,20 @@ PRESS_RISE_SECONDS = 0.3
 PRESS_SECONDS = 0.5
 """For which it then stays."""
 PRESS_RETREAT_SECONDS = 0.8
+PRESS_PATIENCE = 2.0
+"""Seconds that it waits for an arm that has not followed the retreat; 0 is for ever."""
+
+_HOME = 0.02
 
 
 def has_lasted(elapsed: float, seconds: float) -> bool:
     return not elapsed < seconds - 1e-9
+
+
+def is_back(now: Stroke, left: Stroke, home: Stroke) -> bool:
+    """Half way will do, since a soft arm lags."""
+    away = math.dist(now.position, home.position)
+    return away <= max(_HOME, math.dist(left.position, home.position) / 2)
 
 
 def goal_pressing(stroke: Stroke, elapsed: float, force: float, rise: float) -> PoseGoal:

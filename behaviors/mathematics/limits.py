@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+
+_NOISE, _FASTEST = 0.02, 1.0
+"""In metres, and in m/s."""
 
 
 def clipped(value: float, limit: float) -> float:
@@ -19,3 +23,8 @@ def above_zero(name: str, value: float) -> float:
     """The value of the constant of that name, once it is checked."""
     require_positive(**{name: value})
     return value
+
+
+def is_a_jump(before: Sequence[float], after: Sequence[float], seconds: float) -> bool:
+    """Whether no arm could go from one place to the other in that time, so that one is false."""
+    return math.dist(before, after) > _NOISE + _FASTEST * seconds

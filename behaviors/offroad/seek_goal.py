@@ -51,6 +51,12 @@ def is_at_point(state: VehicleState, goal: Pose, radius: float) -> bool:
     return math.dist((state.x, state.y), place) <= radius
 
 
+def follows_from(before: VehicleState, state: VehicleState, radius: float) -> bool:
+    """Whether the vehicle can have got there, give or take the radius."""
+    travel = max(abs(before.speed), abs(state.speed)) * abs(state.time - before.time)
+    return math.hypot(state.x - before.x, state.y - before.y) <= travel + radius
+
+
 def trail_progress(state: VehicleState, trail: Trail, reached: float, lookahead: float) -> float:
     require_positive(SEEK_LOOKAHEAD=lookahead)
     return _pursuit.progress(trail, (state.x, state.y), reached, lookahead)

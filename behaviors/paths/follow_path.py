@@ -115,7 +115,8 @@ def path_last_turn(place: PathProgress) -> float:
 def path_remaining(place: PathProgress) -> Remaining:
     end = place.path.poses[-1]
     turn = path_last_turn(place) if path_is_covered(place) else path_bearing(place)
-    return Remaining((end.x, end.y, end.heading, place.path.length), _metres_left(place), abs(turn))
+    errand = end.x, end.y, end.heading, place.path.length
+    return Remaining(errand, _metres_left(place), abs(turn), place=place.pose)
 
 
 def path_is_ahead(place: PathProgress) -> bool:

@@ -25,10 +25,12 @@ POSITION_HEADING_NOISE = math.radians(1)
 POSITION_HISTORY = 1.5
 """Seconds that the queue spans."""
 POSITION_PATIENCE = 3
-"""Instants without a state that make it stale."""
+"""Instants without a state that make it stale, at 20 Hz: see `silence_allowed`."""
 
 _SPARE_SPEED, _SPARE_DISTANCE = 10.0, 0.1
 """In m/s and m: by how much the odometer may outrun the speed before it is doubted."""
+_WILD = 0.5
+"""Radians from the estimate, beyond which one reading of the compass is ignored."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,7 +104,11 @@ def next_states(
     step = arc(rolled * math.cos(pitch), 0.0, turn, drift)
     estimate = chained(Estimate(was.pose, was.covariance), step)
     innovation = wrapped(reading.heading - estimate.pose.heading)
-    estimate = corrected(estimate, innovation, (0, 0, 1), model.heading_noise**2)
+    if abs(innovation) <= _WILD:
+        estimate = corrected(estimate, innovation, (0, 0, 1), model.heading_noise**2)
+    elif abs(wrapped(reading.heading - last.heading - turn)) <= _WILD:
+        # Two readings agree against the estimate, which must have begun from a false one.
+        estimate = replace(estimate, pose=replace(estimate.pose, heading=wrapped(reading.heading)))
     # The middle of the wheelbase moves along the pitch, and the rear axle rocks about it.
     rocked = model.wheelbase / 2 * (math.sin(reading.pitch) - math.sin(last.pitch))
     z = was.z + rolled * math.sin(pitch) - rocked

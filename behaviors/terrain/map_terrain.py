@@ -31,7 +31,7 @@ MAP_MEDIAN = True
 MAP_ROW_POSES = True
 MAP_REGISTRATION = True
 MAP_PATIENCE = 10
-"""Instants without an image that make the map stale."""
+"""Instants without an image that make the map stale, at 20 Hz: see `silence_allowed`."""
 WIDEST_WINDOW = RangeWindow(0.0, math.inf)
 
 

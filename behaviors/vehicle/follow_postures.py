@@ -21,8 +21,9 @@ POSTURE_NEAR = 0.02
 """From here on it no longer steers."""
 POSTURE_BLEND = 0.0
 """If over 0, it makes for the next posture from this far."""
-POSTURE_PATIENCE = 60.0
-"""Seconds without progress before it fails; 0 is for ever."""
+POSTURE_PATIENCE = 50.0
+"""Seconds without progress before it fails; 0 is for ever. It is less than `VEHICLE_PATIENCE`, so
+that the vehicle outlives the failure."""
 
 
 def checked_postures(postures: Any) -> tuple[Pose, ...]:
@@ -48,7 +49,7 @@ def posture_remaining(estimate: Estimate, goal: Pose, near: float) -> Remaining:
     seen = relative(estimate.pose, goal)
     metres = math.hypot(seen.x, seen.y)
     turn = seen.heading if metres <= near else bearing_to(estimate, goal)
-    return Remaining((goal.x, goal.y, goal.heading), metres, abs(turn))
+    return Remaining((goal.x, goal.y, goal.heading), metres, abs(turn), place=estimate.pose)
 
 
 def advance(

@@ -6,6 +6,7 @@ import math
 
 from reactive.behaviors.mathematics.effort import Remaining
 from reactive.behaviors.vehicle import Order
+from reactive.drivers.datatypes import Pose
 
 AXIS_MAX_SPEED = 1.0
 AXIS_MAX_ACCEL = 1.0
@@ -29,8 +30,8 @@ def limited(order: Order, max_speed: float, max_acceleration: float) -> Order:
     )
 
 
-def axis_remaining(gap: float, tolerance: float) -> Remaining:
-    return Remaining((0.0,), abs(gap), step=tolerance)
+def axis_remaining(order: int, gap: float, travelled: float, tolerance: float) -> Remaining:
+    return Remaining((order,), abs(gap), step=tolerance, place=Pose(travelled))
 
 
 def cruise(order: Order, gap: float) -> float:

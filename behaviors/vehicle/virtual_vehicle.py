@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from reactive.behaviors.mathematics.limits import require_positive
 from reactive.behaviors.vehicle import Displacement
 from reactive.drivers.datatypes import Twist
 from reactive.drivers.datatypes.wheels import Encoders, Linkage, WheelSpeeds
@@ -15,6 +16,8 @@ VEHICLE_WHEEL_OFFSET = 0.2
 VEHICLE_ENCODER_COUNTS = 4096.0
 VEHICLE_ENCODER_WRAP = 65536
 VEHICLE_SLIP = 0.0015
+VEHICLE_TOP_SPEED = 10.0
+"""m/s that no wheel can reach. A reading that says more is false."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +66,13 @@ def displacement(chassis: Chassis, before: Encoders, after: Encoders) -> Displac
     return Displacement(
         forward=forward, left=left, turn=turn, seconds=seconds, covariance=covariance
     )
+
+
+def can_roll(chassis: Chassis, before: Encoders, after: Encoders, top: float) -> bool:
+    require_positive(VEHICLE_TOP_SPEED=top)
+    step = displacement(chassis, before, after)
+    rims = chassis.linkage.rims(step.forward, step.left, step.turn)
+    return not step.seconds or max(map(abs, rims)) <= top * step.seconds + chassis.radius
 
 
 def wheel_speeds(chassis: Chassis, drive: Twist, last: Displacement) -> WheelSpeeds:

@@ -63,13 +63,14 @@ CASES = {
     "track_target": ("pre(LOST) and FIX", ("abort\n    sustain SEA", "weak abort sustain SEA")),
     "steer_by_sonar": (
         "pre(DETOUR) and STOP",
-        ("every immediate GOAL do emit WAY(?GOAL) end every", "sustain WAY(?GOAL)"),
+        ("every immediate GOAL do emit WAY(eased(?ROOM, ?GOAL)) end every", "sustain WAY(?GOAL)"),
     ),
     "watch_detours": ("pre(STUCK)", ("sustain STUCK\n", "emit STUCK; halt\n")),
+    "watch_ground": ("pre(STUCK)", ("sustain STUCK\n", "emit STUCK; halt\n")),
     "pursue_target": (
         "pre(MOVE_CMD) and ARRIVED",
-        ("abort\n    run SteerBySonar", "weak abort run SteerBySonar"),
-        ("      sustain STOP\n", "emit STOP; pause; sustain MOVE_CMD(Twist())\n"),
+        ("abort\n      run SteerBySonar", "weak abort run SteerBySonar"),
+        ("    sustain STOP\n", "emit STOP; pause; sustain MOVE_CMD(Twist())\n"),
     ),
     "approach_target": ("ARRIVED",),
     "pass_left_of": ("PASSED",),
@@ -91,13 +92,13 @@ CASES = {
         "pre(HAND_INDEX) and FORCE_CLOSED",
         ("emit UNGRASPABLE(plan.fault)", 'emit UNGRASPABLE(""); emit PLAN(plan)'),
     ),
-    "move_hand": ("pre(POSTURE) and not POSTURE", ("when [share", "when immediate [share")),
+    "move_hand": ("pre(POSTURE) and not POSTURE", ("case [share", "case immediate [share")),
     "close_fingers": ("pre(POSTURE) and TOUCHED", ("[TOUCHED or MISSED]", "MISSED")),
     "tighten_on_slip": ("pre(SLIP) and DROPPED", ("\nabort\n", "\nweak abort\n")),
-    "carry_object": ("SET_DOWN", ("[LET_GO or pre(IN_VAIN)]", "[LET_GO or SLIP]")),
+    "carry_object": ("SET_DOWN", ("when immediate LET_GO", "when immediate [LET_GO or SLIP]")),
     "grasp_object": (
         "RELEASED",
-        ("run CloseFingers;", "run CloseFingers; present TOUCHED then pause; emit TOUCHED end;"),
+        ("run CloseFingers", "run CloseFingers; present TOUCHED then pause; emit TOUCHED end"),
     ),
     "picker": ("RELEASED", ("  emit PUT_BACK", "  sustain HOLDING")),
     "impedance": (
@@ -106,10 +107,10 @@ CASES = {
         ("present [TOO_FAST or LOST]", "present TOO_FAST"),
         ("sustain RUNAWAY", "emit RUNAWAY"),
     ),
-    "guarded_move": ("pre(ADVANCING) and TOUCHED", ("when immediate", "when")),
+    "guarded_move": ("pre(ADVANCING) and TOUCHED", ("emit TOUCHED; emit DONE", "emit TOUCHED")),
     "press_surface": (
         "pre(PRESSING) and OVERLOAD",
-        ("when immediate OVERLOAD", "when OVERLOAD"),
+        ("when immediate OVERLOAD", "when pre(OVERLOAD)"),
         ("    abort\n      run", "    weak abort\n      run"),
     ),
     "presser": ("pre(PRESSING) and OVERLOAD", ("  run Cartesian", "  pause; run Cartesian")),
@@ -133,14 +134,14 @@ CASES = {
     "ranger": ("pre(DRIVE) and PANIC_STOP", ("DriveOffroad()", "DriveOffroad(PANIC = CANCEL)")),
     "estimate_position": (
         "pre(POSITION_STALE) and STATE",
-        ("abort sustain", "weak abort sustain"),
-        ("sustain POSITION_STALE each", "emit POSITION_STALE each"),
+        ("  emit PLACED;\n", ""),
+        ("    loop\n      previous", "    loop emit PLACED; previous"),
     ),
     "map_terrain": (
         "pre(MAP_STALE) and MAPPED",
         ("do emit MAPPED", "do sustain MAPPED"),
         ("[STATES or MAPPED]", "STATES"),
-        ("each MAPPED", "each IMAGE"),
+        ("NEWS = MAPPED", "NEWS = STARTED"),
     ),
 }
 SLOW = dict.fromkeys(("find_door", "satisfy_goal", "mobi"), pytest.mark.sweep)

@@ -126,3 +126,42 @@ def test_check_says_when_and_why_it_falls_back(tmp_path):
     assert "library of release 0.1" in printed and "has no function `spin_away`" in printed
     file.write_text(TURNER.format("", "run TurnAway"))
     assert CliRunner().invoke(main, ["check", str(file)]).output == "M: ok\n"
+
+
+TOUCH = """! let DOWN = ((1.0, 0.0, 0.0), (0.0, -1.0, 0.0), (0.0, 0.0, -1.0))
+! let UP = (0.0, 0.0, 1.0)
+! let FIRM = Contacts((ContactPoint("probe", UP, UP, (0.0, 0.0, 3.0)),))
+SITES(Sites((Site("tool", UP, DOWN, ()),))) CONTACTS(FIRM) JOINTS(Joints((), (), ())) -> {}
+"""
+TOUCHER = """module M: type Joints, Sites, Contacts, PoseGoal;
+sensor JOINTS : Joints, SITES : Sites, CONTACTS : Contacts;
+output TOOL_GOAL : PoseGoal, ADVANCING, TOUCHED, MISSED; run GuardedMove end"""
+
+
+@pytest.mark.parametrize(
+    ("source", "script", "status", "is_noted"),
+    [
+        (TOUCHER, TOUCH.format("ADVANCING ..."), 0, False),
+        (TOUCHER, TOUCH.format("TOUCHED"), 0, True),
+        (TOUCHER, TOUCH.format("MISSED"), 1, False),
+        (TOUCHER, "! format 2\n" + TOUCH.format("TOUCHED"), 1, False),
+        (TOUCHER, TOUCH.format("TOUCHED") + "+1 s ->", 1, False),
+        ("module M: extends GuardedMove; run GuardedMove end", TOUCH.format("TOUCHED"), 1, False),
+    ],
+)
+def test_only_a_script_that_may_be_as_old_passes_on_the_released_library(
+    source, script, status, is_noted, tmp_path
+):
+    (tmp_path / "m.strl").write_text(source)
+    (tmp_path / "m.ticks").write_text(script)
+    result = CliRunner().invoke(main, ["test", str(tmp_path / "m.ticks")])
+    assert (result.exit_code, "could not run" in result.output) == (status, False), result.output
+    assert ("note: this case passes only" in result.output) == is_noted
+    assert ("TOUCHED is absent" in result.output) == ("TOUCHED" in script)
+
+
+def test_our_own_scripts_can_pass_only_on_todays_library():
+    frozen = [file for file in LIBRARY.shelf().values() if LIBRARY.frozen(file)]
+    texts = {file.stem: file.with_suffix(".ticks").read_text() for file in frozen}
+    assert len(texts) > 50
+    assert [name for name, text in texts.items() if "! format 2" not in text] == []

@@ -5,6 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 from reactive.cli import main
+from reactive.drivers.datatypes.arms import Torques
 from tests.behaviors.grasp.oracle import is_force_closed
 from tests.behaviors.grasp.picking import GRASP, HEAVY, Pick
 from tests.examples.running import report
@@ -96,6 +97,32 @@ def test_the_hand_stays_still_for_an_object_that_is_too_big():
 def test_an_object_beyond_the_gantry_is_missed():
     pick = Pick(settings={"object": {"at": [0.7, 0]}})
     assert (len(pick.times("MISSED")), len(pick.times("GRASP_FAILED"))) == (1, 1)
+
+
+def test_a_wrist_that_is_blocked_on_the_way_down_gives_up_and_withdraws(tmp_path):
+    """The gantry's travel ends 5 cm above where the palm should go."""
+    text = (GRASP / "hand.xml").read_text()
+    (model := tmp_path / "hand.xml").write_text(text.replace('"0.05 0.6"', '"0.2 0.6"'))
+    pick = Pick(settings={"model": model, "object": {"shape": "sphere"}}, HAND_PATIENCE=0.3)
+    assert pick.times("MISSED") < pick.times("GRASP_FAILED") != []
+    assert not pick.times("SQUEEZE") and pick.outcome.ended == "terminated"
+    assert pick.instants[-1].readings["JOINTS"].positions[2] > 0.23
+
+
+@pytest.mark.sweep
+def test_a_wrist_that_jams_with_the_object_aloft_keeps_its_grip():
+    class Jammed(Pick):
+        def instant(self, instant):
+            super().instant(instant)
+            if "HOLDING" in instant.outputs:
+                gantry = self.robot.drivers["hand"].physics.model.joint("z")
+                gantry.range[0] = max(gantry.range[0], instant.readings["JOINTS"].positions[2])
+
+    pick = Jammed(seed=100, settings={"push": {"force": 0}})
+    assert pick.times("GRASP_FAILED") and not pick.times("RELEASED")
+    assert pick.values("TORQUES")[-1] == Torques()
+    seen = pick.robot.drivers["hand"].ports()["object"].read()
+    assert seen.centre[2] - seen.half_size[2] > 0.09
 
 
 STOPPER = """module Stopper: extends GraspObject; signal STOP;
