@@ -1,8 +1,14 @@
 import gc
 import os
 import sys
+from pathlib import Path
 
 import pytest
+
+import reactive.program
+
+ROOT = Path(__file__).parents[1].resolve()
+NEVER_EDITED = [ROOT / folder for folder in ("behaviors", "benchmarks", "examples", "tests")]
 
 
 @pytest.hookimpl(wrapper=True)
@@ -32,6 +38,28 @@ def _fewer_collections():
         patch.setattr("reactive.runtime.loop.garbage._CATCH_UP", 120.0)
         yield
     gc.set_threshold(*usual)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _examples_compiled_once():
+    """Tests of one of our own programs share its compilation, as any number of machines may."""
+    checked, recent = reactive.program.checked, {}
+
+    def shared(request):
+        files = tuple(source.name for source in request.sources)
+        places = map(Path, (*files, *request.folders))
+        if request.progress or not all(any(map(p.is_relative_to, NEVER_EDITED)) for p in places):
+            return checked(request)
+        texts = tuple(source.text for source in request.sources)
+        key = files, texts, request.main, tuple(request.folders), request.lenient
+        recent[key] = recent.pop(key, None) or checked(request)
+        if len(recent) > 32:
+            del recent[next(iter(recent))]
+        return recent[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(reactive.program, "checked", shared)
+        yield
 
 
 @pytest.fixture

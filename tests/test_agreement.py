@@ -3,6 +3,7 @@
 import re
 import sys
 from collections import Counter
+from functools import lru_cache
 from itertools import cycle
 from types import ModuleType
 from unittest.mock import patch
@@ -12,7 +13,8 @@ from hypothesis import given
 
 import reactive
 from reactive.cli.standalone import python_module
-from reactive.program import compiled
+from reactive.compiler.frontend import source_from_text
+from reactive.program import check_sources, compiled
 from tests.compiler.reference.harness import Bare, explore
 from tests.random_programs import (
     ANY,
@@ -33,10 +35,16 @@ LARGE = Options(failures=False, size=70, ticks=25)
 FAILED = "failed"
 
 
+@lru_cache(maxsize=1)
+def checked(source):
+    """All engines begin from this."""
+    return check_sources([source_from_text(source)], "Main", [])
+
+
 def load(case, engine):
     """The program, or `None` if it is refused."""
     try:
-        return reactive.loads(case.source, main="Main", engine=engine)
+        return reactive.Program(checked(case.source), engine)
     except reactive.CompileError:
         return None
 
