@@ -130,6 +130,11 @@ def sweep_is_over(head: HeadAngles, side: float, reach: float) -> bool:
     return math.copysign(1, side) * head.pan >= reach - _AT_END_STOP
 
 
+def can_turn(joint: GazeJoint, angle: float, seconds: float) -> bool:
+    """With room to spare. A reading that says more is false, and must not cut a search short."""
+    return abs(angle) <= 2 * (joint.speed * seconds + _AT_END_STOP)
+
+
 def sweep_seconds(joint: GazeJoint) -> float:
     """Twice the time that the head should take from end to end."""
     return 4 * joint.reach / min(joint.speed, 2 * joint.rate)

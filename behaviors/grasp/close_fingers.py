@@ -16,7 +16,7 @@ GRASP_CLOSING_SPEED = 0.04
 GRASP_TOUCH_FORCE = 0.2
 """Newtons that count as a touch."""
 GRASP_TOUCH_TIME = 0.01
-"""Seconds that the touch must outlast. Keep it over an instant, or one reading decides."""
+"""Seconds that the touch must outlast."""
 
 
 @dataclass(frozen=True, slots=True)

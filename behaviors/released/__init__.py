@@ -42,6 +42,7 @@ PERIODS = {
     "TrackTarget": _APPROACH,
     "WatchDetours": _APPROACH,
     "WatchGround": _APPROACH,
+    "WatchHeadway": _OFFROAD,
     "WatchProgress": _PATH,
     "WatchSilence": _OFFROAD,
 }

@@ -29,8 +29,8 @@ POSITION_PATIENCE = 3
 
 _SPARE_SPEED, _SPARE_DISTANCE = 10.0, 0.1
 """In m/s and m: by how much the odometer may outrun the speed before it is doubted."""
-_WILD = 0.5
-"""Radians from the estimate, beyond which one reading of the compass is ignored."""
+_SPARE_RATE, _SPARE_ANGLE = 1.5, 0.12
+"""In rad/s and rad: likewise for how far the heading, the pitch and the roll may change."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,6 +81,9 @@ def states_after(
     reading: MotionReading,
 ) -> StateQueue:
     """If the odometer or the clock has jumped for good, it goes on from where the jump landed."""
+    if len(queue.states) == 1 and _has_lurched(used, previous) and _has_lurched(used, reading):
+        # Nothing ever bore out the first reading.
+        return next_states(model, first_states(model, previous), previous, reading)
     if reading.time <= used.time:
         earlier = [state for state in queue.states[:-1] if state.time < previous.time]
         queue = StateQueue((*earlier, replace(queue.states[-1], time=previous.time)))
@@ -90,7 +93,14 @@ def states_after(
 def _agrees(earlier: MotionReading, later: MotionReading) -> bool:
     seconds, speed = later.time - earlier.time, max(abs(earlier.speed), abs(later.speed))
     reach = (speed + _SPARE_SPEED) * seconds + _SPARE_DISTANCE
-    return seconds > 0 and abs(later.odometer - earlier.odometer) <= reach
+    is_near = abs(later.odometer - earlier.odometer) <= reach
+    return seconds > 0 and is_near and not _has_lurched(earlier, later)
+
+
+def _has_lurched(earlier: MotionReading, later: MotionReading) -> bool:
+    turns = later.heading - earlier.heading, later.pitch - earlier.pitch, later.roll - earlier.roll
+    most = _SPARE_ANGLE + _SPARE_RATE * (later.time - earlier.time)
+    return max(abs(wrapped(turn)) for turn in turns) > most
 
 
 def next_states(
@@ -104,11 +114,7 @@ def next_states(
     step = arc(rolled * math.cos(pitch), 0.0, turn, drift)
     estimate = chained(Estimate(was.pose, was.covariance), step)
     innovation = wrapped(reading.heading - estimate.pose.heading)
-    if abs(innovation) <= _WILD:
-        estimate = corrected(estimate, innovation, (0, 0, 1), model.heading_noise**2)
-    elif abs(wrapped(reading.heading - last.heading - turn)) <= _WILD:
-        # Two readings agree against the estimate, which must have begun from a false one.
-        estimate = replace(estimate, pose=replace(estimate.pose, heading=wrapped(reading.heading)))
+    estimate = corrected(estimate, innovation, (0, 0, 1), model.heading_noise**2)
     # The middle of the wheelbase moves along the pitch, and the rear axle rocks about it.
     rocked = model.wheelbase / 2 * (math.sin(reading.pitch) - math.sin(last.pitch))
     z = was.z + rolled * math.sin(pitch) - rocked

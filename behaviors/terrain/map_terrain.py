@@ -9,6 +9,7 @@ import numpy as np
 
 from reactive.behaviors.mathematics.limits import require_positive
 from reactive.behaviors.terrain import grid, images
+from reactive.behaviors.terrain.echoes import with_near_echoes
 from reactive.behaviors.terrain.grid import TerrainMap as TerrainMap
 from reactive.behaviors.terrain.images import RangeWindow as RangeWindow
 from reactive.behaviors.terrain.states import StateQueue as StateQueue
@@ -33,6 +34,11 @@ MAP_REGISTRATION = True
 MAP_PATIENCE = 10
 """Instants without an image that make the map stale, at 20 Hz: see `silence_allowed`."""
 WIDEST_WINDOW = RangeWindow(0.0, math.inf)
+
+_TILTED = 0.15
+"""Radians."""
+_MOVED, _MANY, _MUCH = 0.15, 20, 0.3
+"""An image upsets the map if it moves by so many metres that number, and share, of known cells."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +70,18 @@ def first_map(
     return grid.assumed(terrain, plane + np.array([[state.x], [state.y], [state.z]]))
 
 
+def is_tilted_from(first: StateQueue, queue: StateQueue) -> bool:
+    was, now = first.states[-1], queue.states[-1]
+    return max(abs(now.pitch - was.pitch), abs(now.roll - was.roll)) > _TILTED
+
+
+def is_upset(before: TerrainMap, after: TerrainMap) -> bool:
+    i, j = after.changed.unpacked()[:2]
+    x, y = (i + 0.5) * after.cell, (j + 0.5) * after.cell
+    moves = abs(grid.cells_at(after, x, y)[0] - grid.cells_at(before, x, y)[0])
+    return bool((moves > _MOVED).sum() >= max(_MANY, _MUCH * np.isfinite(moves).sum()))
+
+
 def aged_map(terrain: TerrainMap, queue: StateQueue) -> TerrainMap:
     return replace(terrain, travelled=queue.states[-1].travelled)
 
@@ -93,3 +111,15 @@ def mapped_image(
     if use.registration:
         terrain = grid.registered(terrain, samples)
     return grid.written(terrain, samples, use.density)
+
+
+def with_image(
+    terrain: TerrainMap,
+    image: RangeImage,
+    queue: StateQueue,
+    window: RangeWindow,
+    use: MapStages,
+    echo_range: float,
+) -> TerrainMap:
+    mapped = mapped_image(aged_map(terrain, queue), image, queue, window, use)
+    return with_near_echoes(mapped, image, queue, echo_range)

@@ -107,7 +107,7 @@ def subject_of(script: Script, choices: Choices | None = None) -> Subject:
     @cache
     def released() -> Subject | None:
         earlier = compilation.as_released() if script.format == 1 and not script.lenient else None
-        return earlier and Subject(Program(earlier, "sequential"), load)
+        return Subject(Program(earlier, "sequential"), load) if earlier else None
 
     return Subject(Program(compilation, "sequential"), load, released)
 

@@ -14,7 +14,7 @@ OUTDATED = {
     "pass_left_of": 1, "pass_right_of": 1, "visit_targets": 2, "carry_object": 3,
     "grasp_object": 3, "move_hand": 1, "build_model": 2, "find_door": 2, "satisfy_goal": 4,
     "travel_route": 5, "turn_on_spot": 1, "guarded_move": 2, "impedance": 1, "press_surface": 3,
-    "seek_goal": 2, "follow_postures": 1,
+    "seek_goal": 2, "follow_postures": 1, "track_target": 1, "close_fingers": 1,
 }  # fmt: skip
 
 
