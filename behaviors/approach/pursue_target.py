@@ -44,6 +44,8 @@ class Sightings:
     """Bearings here are in the world's frame, which a spin cannot change."""
 
     steady: bool = False
+    known: bool = False
+    """Whether a fix has been steady since the last search."""
     swept: float = 0.0
     """How far the line of sight has turned, from one steady fix to the next."""
     last: TargetFix | None = None
@@ -87,11 +89,11 @@ def sighted(before: Sightings, fix: TargetFix, is_ranged: bool) -> Sightings:
     if not (last and (is_ranged or before.steady) and _follows(last, line, before.travel)):
         return replace(before, last=line, steady=False)
     swept = before.swept + swept_round(before.believed or last, line)
-    return replace(before, last=line, steady=True, believed=line, swept=swept)
+    return replace(before, last=line, steady=True, known=True, believed=line, swept=swept)
 
 
 def unsighted(before: Sightings) -> Sightings:
-    return replace(before, last=None, steady=False)
+    return replace(before, last=None, steady=False, known=False)
 
 
 def no_sightings() -> Sightings:

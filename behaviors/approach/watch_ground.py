@@ -81,9 +81,10 @@ def _is_in_vain(samples: tuple[Sample, ...], progress: float) -> bool:
     ranges, size = [each.range for each in samples], max(len(samples) // _PARTS, 1)
     parts = [median(ranges[end - size : end]) for end in range(len(ranges), size - 1, -size)]
     noise = _NOISE * min(parts) ** 2
-    if noise > progress and (min(parts) > _FAR or samples[-1].gain - samples[0].gain < 2 * noise):
-        return False
-    return max(parts) - min(parts) < max(progress, noise)
+    # A part's middle range hides what was gained at its start.
+    claimed = samples[-1].best - samples[size - 1].best
+    is_flat = min(parts) <= _FAR and max(parts) - min(parts) < max(progress, noise)
+    return is_flat and claimed >= max(progress, 2 * noise)
 
 
 def _closing(goal: SteerGoal, velocity: Twist) -> float:

@@ -52,4 +52,5 @@ def step_response(camera, pan, base, *, rate=10, seconds=10):
         GAZE_PAN_RATE=pan,
         STEER_RATE=base,
         STEER_MAX_SPEED=0.5,
+        PURSUIT_PERIOD=1 / rate,  # for the first instant, which has no ?tick
     )
