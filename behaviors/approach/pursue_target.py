@@ -108,6 +108,11 @@ def is_past(order: TargetOrder, fix: TargetFix, swept: float) -> bool:
     return -_SIDES[order.action] * swept >= _PAST and fix.range <= 2 * order.distance
 
 
+def as_measured(course: SteerGoal, is_ranged: bool) -> SteerGoal:
+    """A range that is only remembered is no evidence."""
+    return course if is_ranged else replace(course, range=math.inf)
+
+
 def is_standing(velocity: Twist) -> bool:
     return max(map(abs, (velocity.forward, velocity.left, velocity.turn))) < _STANDING
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from dataclasses import dataclass
+from itertools import takewhile
 from statistics import median
 from typing import NamedTuple
 
@@ -14,8 +15,9 @@ from reactive.behaviors.approach.watch_detours import STUCK_PROGRESS as STUCK_PR
 from reactive.behaviors.mathematics.limits import require_positive
 from reactive.drivers.datatypes import Twist
 
-_NEARER = 0.75
-"""A range under this share of the reckoned one is more than noise: the goal has come nearer."""
+_NEARER, _LATELY = 0.75, 0.5
+"""A range under this share of the reckoned one, for so many seconds, is more than noise: the goal
+has come nearer."""
 _SETTLING = 1.0
 """Seconds in which a shorter range only mends the first ones."""
 _WILD = 0.1
@@ -58,8 +60,9 @@ def ground_after(
         last = median(speeds)
     travel = (older + last) / 2 * seconds if before.time else 0.0
     reckoned, gain = ground.reckoned - travel, before.gain + travel
-    seen = max(before.range, goal.range)
-    if before.time < _SETTLING:
+    lately = takewhile(lambda each: each.time >= before.time - _LATELY, reversed(ground.samples))
+    seen = max(goal.range, *(each.range for each in lately))
+    if before.time < _SETTLING or reckoned == math.inf:
         reckoned = min(reckoned, seen)
     elif seen < _NEARER * reckoned:
         reckoned, gain = seen, gain + reckoned - seen
