@@ -32,6 +32,11 @@ MISSIONS = [
         [Asked("always", "drive => not drive or PAUSED within 10 min")],
     ),
     ("behaviors/navigation/go_to.strl", 10, []),
+    ("examples/hallway/mobi.strl", 10, []),
+    *[
+        (f"benchmarks/missions/{name}.strl", 100, [])
+        for name in ("patrol", "warehouse", "replanner", "brake")
+    ],
 ]
 STATIONS = 50
 

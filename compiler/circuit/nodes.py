@@ -154,7 +154,10 @@ class Circuit:
 
     def around(self, returned: Signal) -> list[Extent]:
         """Where each thread is, from the innermost, when control rests at this signal's `exec`."""
-        extents, extent = [], self._sites.get(returned)
+        return self.enclosing(self._sites.get(returned))
+
+    def enclosing(self, extent: Extent | None) -> list[Extent]:
+        extents = []
         while extent:
             extents.append(extent)
             extent = self.control.owners.get(extent.register)

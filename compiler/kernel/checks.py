@@ -39,12 +39,17 @@ def with_checks(
         body=epilogue.mirrored(program.body),
         epilogue=k.Sequence(program.span, (*steps, *epilogue.upkeep)),
         kept=tuple(epilogue.variables),
+        deadlines=tuple(epilogue.deadlines),
         checks=tuple(checks.values()),
         unchecked=program,
     )
 
 
 class _Epilogue(Mirrors):
+    def __init__(self, program: k.Program) -> None:
+        super().__init__(program)
+        self.deadlines: list[k.Deadline] = []
+
     def check(self, stated: k.Property, check: k.Check) -> k.Statement:
         """A copy of a module can end in the instant in which the next starts. Each is checked."""
         copies, span = self.copies(stated), stated.span
@@ -81,8 +86,8 @@ class _Epilogue(Mirrors):
         first: k.Statement = nothing
         again: k.Statement = nothing
         if count := delay.count:
-            self.variables.append(counter := count.counter)
-            type = counter.type
+            counter, type = count.counter, count.counter.type
+            self.deadlines.append(k.Deadline(counter, due, copies[0].assumed))
             left = d.Read(counter, type)
             spent = d.Holds(d.Binary("<=", left, d.Literal(0, type), "boolean"), delay.span)
             fewer = k.Assign(delay.span, counter, d.Binary("-", left, count.step, type))

@@ -58,7 +58,7 @@ def lay_out(program: k.Program) -> Layout:
                 externals.append(statement.task)
             case k.Emit(signal=d.Signal(combine=d.External() as function)):
                 externals.append(function)
-    variables += program.kept
+    variables += [*program.kept, *[deadline.counter for deadline in program.deadlines]]
     previous: set[d.Signal] = set()
     timed = False
     for expr in d.subexpressions(*roots):
@@ -96,7 +96,8 @@ def initialised(program: k.Program) -> set[d.Variable]:
         elif isinstance(statement, k.Abort):
             found.update(case.count.counter for case in statement.cases if case.count)
     found.update(v for s, initial in signals if initial or lenient for v in (s.value, s.previous))
-    found.update(variable for variable in program.kept if variable.kind == "counter" or lenient)
+    found.update(deadline.counter for deadline in program.deadlines)
+    found.update(program.kept if lenient else ())
     return {variable for variable in found if variable}
 
 
@@ -206,12 +207,8 @@ def _timers(layout: Layout) -> list[tuple[str, int, int, str]]:
 
 def _deadlines(layout: Layout) -> list[tuple[str, str]]:
     """Each timed `within`: the key of what is left, and of the signal that says that it is open."""
-    epilogue, found = layout.program.epilogue, []
-    for statement in k.walk(epilogue) if epilogue and layout.timed else ():
-        if isinstance(statement, k.Present) and isinstance(test := statement.arms[0].test, d.Pre):
-            found += [
-                (layout.variables[step.variable], layout.remembered[test.signal])
-                for step in k.walk(statement)
-                if isinstance(step, k.Assign) and step.variable.type == d.NANOSECONDS
-            ]
-    return found
+    return [
+        (layout.variables[each.counter], layout.remembered[each.is_open])
+        for each in layout.program.deadlines
+        if each.counter.type == d.NANOSECONDS
+    ]

@@ -342,6 +342,16 @@ class Check:
     """The module runs, and the premise holds; for `possible`, the test."""
 
 
+@dataclass(frozen=True, slots=True)
+class Deadline:
+    """What the epilogue keeps of a `within` that counts."""
+
+    counter: Variable
+    is_open: Signal
+    """Its `pre` is true while the counter matters."""
+    assumed: bool
+
+
 @dataclass(frozen=True, eq=False, slots=True)
 class Program:
     """The main module with every `run` expanded.
@@ -376,7 +386,8 @@ class Program:
     epilogue: Statement | None = None
     """It runs when the body has had its instant, and neither waits nor exits. See `checks`."""
     kept: tuple[Variable, ...] = ()
-    """The epilogue's own variables."""
+    """The epilogue's copies of variables and values."""
+    deadlines: tuple[Deadline, ...] = ()
     checks: tuple[Check, ...] = ()
     unchecked: Program | None = None
     """What the program was before it got its epilogue."""

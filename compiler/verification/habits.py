@@ -12,7 +12,7 @@ from reactive.compiler.kernel.layout import Layout
 from reactive.compiler.verification.runs import Free, Instants, Run, World
 
 _INSTANTS = 5_000
-_LONGEST_VIGIL = 100_000
+_LONGEST_VIGIL = 400_000
 _GAP = 10**9
 """Nanoseconds, where there is no rate."""
 

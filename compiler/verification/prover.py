@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
-from itertools import islice
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from oxidd.bcdd import BCDDFunction as Bdd
@@ -214,14 +214,16 @@ class Prover:
                         self._together = {c for c in goals if not (goals[c] & lived).satisfiable()}
         return self._together
 
-    def _guess(self, check: k.Check, hint: Run, timer: Timer, turn: int) -> Finding | None:
+    def _guess(
+        self, check: k.Check, hint: Run, timer: Timer, turn: int, given: Sequence[Run]
+    ) -> Finding | None:
         layout, runs = self._compilation.layout, iter(list[Run]())
         if turn == 0:
             runs = guesses(layout, hint, self._world)
         elif turn == 1 and (wait := self._data(timer).longest_wait):
             opening = self._data(timer).opening(check, timer.part(_OPENING_SECONDS))
             runs = vigils(layout, opening or hint, wait, self._world)
-        for run in runs:
+        for run in chain(given, runs):
             timer.check()
             if not (played := self._world.play(self._compilation, run, check.broken)).missed:
                 return Finding(played)

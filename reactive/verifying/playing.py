@@ -129,7 +129,7 @@ class Player(World):
         from reactive.testing.running import seeded
 
         transcript = Transcript(self.compilation.layout, self.rate, values)
-        with seeded(0):  # As a tick script is.
+        with seeded(0), redirect_stdout(io.StringIO()):  # As a tick script is.
             stage = Stage(self, compilation, run, stand_ins)
             count, missed = self._watch(stage, transcript, compilation, goal)
         return stage, transcript.lines(stage.constants, stage.results), count, missed
@@ -213,18 +213,13 @@ class Stage:
 
         given = Given({}, {})
         try:
-            with redirect_stdout(io.StringIO()):
-                bench = Bench(
-                    self._program, self._data, stood_in=self.results, around=self._watched
-                )
+            bench = Bench(self._program, self._data, stood_in=self.results, around=self._watched)
             bench.results = {name: value for name, (value, _) in self.results.items()}
             for instants in self.run.instants:
                 given = self._given(instants)
                 for _ in range(instants.count):
                     running = bench.machine.tasks
-                    with redirect_stdout(io.StringIO()):
-                        reaction = bench.react(given)
-                    yield Step(given, running, reaction)
+                    yield Step(given, running, bench.react(given))
         except (ReactionError, DataError, InputError) as error:
             yield Step(given, {}, error)
 

@@ -47,8 +47,9 @@ class Transcript:
 
     def __init__(self, layout: Layout, rate: Fraction | None, values: bool) -> None:
         """Without `values`, an output may carry any."""
-        self._written = (None, *ZEROS) if values else (None,)
         self._interface, self._is_paced = describe(layout), bool(rate)
+        written = (None, *ZEROS) if values else (None,)
+        self._spelled = {n for n, type in self._interface["outputs"].items() if type in written}
         self._writer = Writer(self._interface, float(rate) if rate else None)
         self._files = tuple(f"{source.name}:" for source in layout.program.sources)
         self._used = {external.name for external in layout.externals}
@@ -56,30 +57,44 @@ class Transcript:
         self._readings: dict[str, str] = {}
         self._lines: list[str] = []
         self._counts: list[int] = []
+        self._given: Given | None = None
+        self._known: dict[object, str] = {}
+        """The lines of the instants that have repeated what was last given."""
 
     def note(self, step: Step) -> None:
-        (given, running, result), writer, before = step, self._writer, self._readings
-        is_own = isinstance(result, ReactionError) and str(result).startswith(self._files)
-        if isinstance(result, Exception) and not is_own:
-            return
-        seconds = given.seconds if self._lines and not self._is_paced else None
-        own = (name for name in given.readings if name in self._used)
-        self._readings = {name: writer.signals({name: given.readings[name]}) for name in own}
-        words = [writer.given(given.inputs, seconds, running)]
-        words += [text for name, text in self._readings.items() if text != before.get(name)]
-        line = " ".join(filter(None, [*words, "->", *self._expected(result)]))
+        given, running, result = step
+        if isinstance(result, Exception):
+            if not (isinstance(result, ReactionError) and str(result).startswith(self._files)):
+                return
+            line = self._line(step)
+        elif given is self._given and not result.failure:
+            # A wait repeats a few lines many thousands of times, and writing one is slow.
+            values = [repr(x) for name, x in result.outputs.items() if name in self._spelled]
+            key = (*running, None, *result.outputs, *values, *[e.place for e in result.broken])
+            line = self._known[key] = self._known.get(key) or self._line(step)
+        else:
+            self._given, self._known, line = given, {}, self._line(step)
         if self._lines[-1:] == [line]:
             self._counts[-1] += 1
         else:
             self._lines.append(line)
             self._counts.append(1)
 
+    def _line(self, step: Step) -> str:
+        (given, running, result), writer, before = step, self._writer, self._readings
+        seconds = given.seconds if self._lines and not self._is_paced else None
+        own = (name for name in given.readings if name in self._used)
+        self._readings = {name: writer.signals({name: given.readings[name]}) for name in own}
+        words = [writer.given(given.inputs, seconds, running)]
+        words += [text for name, text in self._readings.items() if text != before.get(name)]
+        return " ".join(filter(None, [*words, "->", *self._expected(result)]))
+
     def _expected(self, result: Reaction | Exception) -> list[str]:
         if isinstance(result, Exception):
             return ["!fails"]
-        types, writer = self._interface["outputs"], self._writer
+        writer = self._writer
         words = [
-            writer.signals({name: value}) if types[name] in self._written else f"{name}(_)"
+            writer.signals({name: value}) if name in self._spelled else f"{name}(_)"
             for name, value in result.outputs.items()
         ]
         broken = [error for error in result.broken if (error.name, error.place) in self._checks]

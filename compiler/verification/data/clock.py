@@ -17,8 +17,7 @@ from reactive.compiler.verification.runs import World
 
 
 class Clock:
-    def __init__(self, program: k.Program, world: World, dense: bool) -> None:
-        """`dense` time is in real numbers even where whole ones would do."""
+    def __init__(self, program: k.Program, world: World) -> None:
         self._world = world
         roots = [program.body, *filter(None, [program.epilogue])]
         statements = [statement for root in roots for statement in k.walk(root)]
@@ -34,7 +33,7 @@ class Clock:
             self.unit = Fraction(math.gcd(*wholes), scale)
         reads_seconds = any(isinstance(p, d.Builtin) and p.name == "seconds" for p in parts)
         is_whole = None not in lengths and bool(period or not reads_seconds)
-        self.sort = z3.IntSort() if is_whole and not dense else z3.RealSort()
+        self.sort = z3.IntSort() if is_whole else z3.RealSort()
         self.period = self.length(period) if period else None
         # A machine's clock is rounded to nanoseconds, which can move a deadline by an instant.
         suspends = any(isinstance(statement, k.Suspend) for statement in statements)

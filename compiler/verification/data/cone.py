@@ -48,6 +48,8 @@ class Cone:
         """All that is new in each instant."""
         self.start = t.every(c.now == c.initial for c in self.cells if c.initial is not None)
         self.invariant = t.every(cell.invariant for cell in self.cells)
+        self.is_bounded = False
+        """Whether bounds on its numbers have been sought for the invariant."""
 
     def _add_ghosts(self) -> None:
         system = self.system
@@ -90,7 +92,7 @@ class Cone:
         alike, after = [], []
         for cell in self.cells:
             same = cell.next == cell.now
-            if cell.step is None or (cell.now.is_int() and not more.is_int()):
+            if cell.step is None:
                 alike.append(same)
                 after.append(cell.next)
                 continue
@@ -99,6 +101,13 @@ class Cone:
             alike.append(t.either(same, counts))
             after.append(t.choice(counts, last, cell.next))
         return t.every(alike), after
+
+    def solver(self) -> z3.Solver:
+        made = solver()
+        if all(each.name or each.varies for each in self.unknowns):
+            # The older arithmetic is twice as quick here, but poor at products.
+            made.set("arith.solver", 2, "relevancy", 0)
+        return made
 
     @property
     def can_leap(self) -> bool:

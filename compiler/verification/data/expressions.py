@@ -36,11 +36,11 @@ class Unknown:
 
 
 class Evaluator(ABC):
-    def __init__(self, program: k.Program, world: World, calculates: bool, dense: bool) -> None:
+    def __init__(self, program: k.Program, world: World, calculates: bool) -> None:
         """Unless it `calculates`, arithmetic is unknown functions, so nothing is unmodelled."""
         self._calculates = calculates
         self.world, self.reads = world, t.Reads()
-        self.clock = Clock(program, world, dense)
+        self.clock = Clock(program, world)
         self.shapes = Shapes(program, self.clock.sort)
         self.unmodelled = {name: self.reads.bit() for name in (ROUNDING, NAN, OVERFLOW)}
         self.unknowns: dict[int, Unknown] = {}

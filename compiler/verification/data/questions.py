@@ -22,7 +22,7 @@ from reactive.compiler.verification.budget import SPENT, OutOfTime, Timer
 from reactive.compiler.verification.data import terms as t
 from reactive.compiler.verification.data.cone import Cone
 from reactive.compiler.verification.data.expressions import ROUNDING
-from reactive.compiler.verification.data.proofs import Search, decide, holds_densely
+from reactive.compiler.verification.data.proofs import Search, decide
 from reactive.compiler.verification.data.regions import eliminated, leading_to
 from reactive.compiler.verification.data.system import System
 from reactive.compiler.verification.data.terms import Term
@@ -35,10 +35,11 @@ _MOST_CONTROL_NODES = 3_000
 _RETRYING_SECONDS = 4.0
 """The most spent on another run, once one has failed on the machine."""
 _MOST_PLAYS = 16
-_DENSE_SECONDS = 3.0
 _IDLE_STEPS = 4
 _SIMPLIFYING_SECONDS = 1.5
 _Key = TypeVar("_Key", bound=Hashable)
+Guess = Callable[[int, Sequence[Run]], Finding | None]
+"""Plays the runs that it is given, and its own for that turn of the search."""
 
 
 class Questions:
@@ -50,14 +51,13 @@ class Questions:
         control: Callable[[Timer], Budgeted],
         finishing: bool = False,
         calculates: bool = True,
-        dense: bool = False,
     ) -> None:
         self._compilation, self._world, self._control = compilation, world, control
-        self.system = System(compilation, world, timer, finishing, calculates, dense)
+        self.system = System(compilation, world, timer, finishing, calculates)
         assumed = (check for check in compilation.kernel.checks if check.property.assumed)
         self._allowed = t.every(t.negated(self.emitted(check.broken)) for check in assumed)
         self._sound = t.negated(t.some(fault.when for fault in self.system.faults))
-        self._variants: dict[tuple[bool, bool], Questions] = {}
+        self._plain: Questions | None = None
         self._reachable: dict[frozenset[Register], Term] = {}
 
     def emitted(self, *signals: d.Signal) -> Term:
@@ -72,21 +72,19 @@ class Questions:
     def faulting(self, wanted: Callable[[object, Span], bool]) -> Term:
         return t.some(when for what, span, when in self.system.faults if wanted(what, span))
 
-    def find(self, check: k.Check, timer: Timer, guess: Callable[[int], Finding | None]) -> Finding:
-        """A run that breaks the property, or in which it cannot even be evaluated.
-
-        `guess` is given the number of each turn that does not decide.
-        """
-        broken, within = self.breaking(check)
+    def find(self, check: k.Check, timer: Timer, guess: Guess) -> Finding:
+        """A run that breaks the property, or in which it cannot even be evaluated."""
+        broken, whole = self.emitted(check.broken), check.property.span
+        within = self.faulting(
+            lambda _, s: s.source is whole.source and whole.start <= s.start < whole.end
+        )
         cone, guessed = self.cone([broken, within], timer), None
 
-        def other_ways(turn: int) -> bool:
+        def is_guessed(turn: int, runs: Sequence[Run]) -> bool:
             nonlocal guessed
-            guessed = guess(turn)
-            is_timed = self.system.clock.period is not None and cone.can_leap
-            return bool(guessed) or (is_timed and self._holds_densely(check, timer, turn))
+            return bool(guessed := guess(turn, runs))
 
-        found = decide(cone, t.either(broken, within), timer, other_ways)
+        found = decide(cone, t.either(broken, within), timer, is_guessed)
         if guessed:
             return guessed
         if not found:
@@ -95,34 +93,14 @@ class Questions:
         finding = self._played(found, t.either(broken, within), broken, check.broken, timer)
         if finding.unknown and finding.played and finding.played.run.rests_on:
             with suppress(OutOfTime):
-                return guess(0) or finding
+                return guess(0, ()) or finding
         return finding
-
-    def breaking(self, check: k.Check) -> tuple[Term, Term]:
-        whole = check.property.span
-        within = self.faulting(
-            lambda _, s: s.source is whole.source and whole.start <= s.start < whole.end
-        )
-        return self.emitted(check.broken), within
-
-    def _variant(self, timer: Timer, calculates: bool = True, dense: bool = False) -> Questions:
-        if (key := (calculates, dense)) not in self._variants:
-            given = self._compilation, self._world, timer, self._control
-            self._variants[key] = Questions(*given, calculates=calculates, dense=dense)
-        return self._variants[key]
-
-    def _holds_densely(self, check: k.Check, timer: Timer, turn: int = 0) -> bool:
-        timer = timer.part(_DENSE_SECONDS + turn)
-        with suppress(*SPENT):
-            dense = self._variant(timer, dense=True)
-            goal = t.some(dense.breaking(check))
-            return holds_densely(dense.cone([goal], timer), goal, timer, turn)
-        return False
 
     def _needs_no_arithmetic(self, broken: d.Signal, timer: Timer) -> bool:
         timer = timer.part(_SIMPLIFYING_SECONDS)
         with suppress(*SPENT):
-            plain = self._variant(timer, calculates=False)
+            given = self._compilation, self._world, timer, self._control
+            self._plain = plain = self._plain or Questions(*given, calculates=False)
             cone = plain.cone([goal := plain.emitted(broken)], timer)
             return not (cone.unmodelled or decide(cone, goal, timer))
         return False

@@ -42,6 +42,13 @@ class Cell:
     step: Term | None = None
     """What a counter loses at a time, if that is fixed."""
     is_reset: Term = t.FALSE
+    is_read: Term = t.FALSE
+    """Of a counter, before it is reset."""
+    is_alive: Term = t.TRUE
+    """False where the state is outside its scope."""
+    rounds: int = 0
+    """The most that a counter of a `repeat` or a `retry` starts with, if that is fixed."""
+    is_deadline: bool = False
 
 
 class Fault(NamedTuple):
@@ -65,10 +72,9 @@ class System(Evaluator):
         timer: Timer,
         finishing: bool,
         calculates: bool,
-        dense: bool,
     ) -> None:
         """Unless it is `finishing`, the host never aborts the whole program."""
-        super().__init__(program := compilation.kernel, world, calculates, dense)
+        super().__init__(program := compilation.kernel, world, calculates)
         self.program, self._circuit = program, compilation.circuit
         self.cells: list[Cell] = []
         self.inputs: list[tuple[Term, int]] = []
@@ -92,6 +98,8 @@ class System(Evaluator):
         self._merged: dict[tuple[int, int, int], tuple[Value, Value]] = {}
         """What each store makes of a value, and that value, whose identity is in the key."""
         self._calls: dict[d.Apply, None] = {}
+        self._looks: dict[d.Variable, list[Term]] = {}
+        self._counting: set[d.Variable] = set()
         self._span, self._ancestors, self._dominators = program.span, [0], [0]
         self._node = 0
         with stack_room():
@@ -170,10 +178,7 @@ class System(Evaluator):
 
     def _task(self, site: k.Exec) -> None:
         """Only a task that runs has news, and it brings its references back when it returns."""
-        extents = self._circuit.around(site.returned)
-        runs = (
-            t.every(self._was(e.register, e.start, e.stop) for e in extents) if extents else t.FALSE
-        )
+        runs = self._rests_in(site)
         for signal in filter(None, (site.returned, site.failed, site.feedback)):
             self._promise(self.received[signal][0], t.implies(self.received[signal][0], runs))
         returned = self.received[site.returned][0]
@@ -268,7 +273,9 @@ class System(Evaluator):
             case g.Assign(variable=variable):
                 value = self._evaluate(action.value, action.span, when)
                 self._assign(variable, when, value)
-                if not _counts_down(action):
+                if _counts_down(action):
+                    self._counting.add(variable)
+                else:
                     self._store((variable, "reset"), when, value)
             case g.Unset():
                 self._store((action.variable, "set"), when, (t.FALSE,))
@@ -322,6 +329,9 @@ class System(Evaluator):
     def stored(self, variable: d.Variable, when: Term) -> Value:
         if (variable, "set") in self._kept:
             self.fault(variable, t.both(when, t.negated(self._read((variable, "set"))[0])))
+        if variable.kind == "counter":
+            resets = t.some(store.when for store in self._earlier((variable, "reset")))
+            self._looks.setdefault(variable, []).append(t.both(when, t.negated(resets)))
         return self._read(variable)
 
     def _read(self, place: Any) -> Value:
@@ -379,18 +389,44 @@ class System(Evaluator):
             for cell, value in zip(cells, self._read(place), strict=True):
                 cell.next = value
             if isinstance(place, d.Variable) and place.kind == "counter":
-                cells[0].step = {"integer": z3.IntVal(1), d.NANOSECONDS: self.clock.period}.get(
-                    place.type
-                )
-                self._counter(cells[0], self._stores.get((place, "reset"), []))
+                self._counter(cells[0], place)
+        self._find_scopes()
         self._add_ghosts()
 
-    def _counter(self, cell: Cell, resets: list[_Store]) -> None:
+    def _counter(self, cell: Cell, counter: d.Variable) -> None:
+        resets = self._stores.get((counter, "reset"), [])
+        if counter in self._counting:
+            cell.step = self.clock.period if counter.type == d.NANOSECONDS else z3.IntVal(1)
+        cell.is_read = t.some(self._looks.get(counter, ()))
         cell.is_reset = t.some(reset.when for reset in resets)
         lengths = [t.number(reset.value[0]) for reset in resets]
         if None not in lengths:
             longest = max([Fraction(0), *filter(None, lengths)])
             cell.invariant = cell.now <= cell.now.sort().cast(longest)
+            cell.rounds = int(longest)
+
+    def _find_scopes(self) -> None:
+        def mark(variable: d.Variable | None, is_alive: Term, is_delay: bool = False) -> None:
+            for cell in (*self._kept.get(variable, ()), *self._kept.get((variable, "set"), ())):
+                cell.is_alive, cell.rounds = is_alive, 0 if is_delay else cell.rounds
+
+        for statement in k.walk(self.program.body):
+            if isinstance(statement, k.VariableScope):
+                for variable, _ in statement.variables:
+                    mark(variable, self._rests_in(statement))
+            for case in statement.cases if isinstance(statement, k.Abort) else ():
+                if case.count:
+                    mark(case.count.counter, self._rests_in(k.children(statement)[0]), True)
+        for deadline in self.program.deadlines:
+            (cell,) = self.registers[self._circuit.control.remembered[deadline.is_open]]
+            mark(deadline.counter, cell.now, True)
+            self._kept[deadline.counter][0].is_deadline = not deadline.assumed
+
+    def _rests_in(self, statement: k.Statement) -> Term:
+        extents = self._circuit.enclosing(self._circuit.extents.get(statement))
+        return (
+            t.every(self._was(e.register, e.start, e.stop) for e in extents) if extents else t.FALSE
+        )
 
     def _add_ghosts(self) -> None:
         calls = [call for call in self._calls if self._is_of_the_state(call)]

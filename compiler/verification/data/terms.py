@@ -93,6 +93,17 @@ def by_cases(term: Term, make: Callable[[Fraction], Term], depth: int = 3) -> Te
     return None
 
 
+def ingredients(number: Term) -> list[Term]:
+    """The terms that its value is made of, without the tests that choose between them."""
+    found, waiting = {number.get_id(): number}, [number]
+    while waiting:
+        for part in waiting.pop().children():
+            if not z3.is_bool(part) and part.get_id() not in found:
+                found[part.get_id()] = part
+                waiting.append(part)
+    return list(found.values())
+
+
 def replaced(term: Term, pairs: Sequence[tuple[Term, Term]]) -> Term:
     return replacing(pairs)(term)
 

@@ -37,10 +37,7 @@ class Unrolling:
         Before its last step, a `brisk` run has none that changes nothing, and takes each wait in
         one leap. Every run has a brisk one with the same last instant.
         """
-        self.cone, self._from_start, self.solver = cone, from_start, solver()
-        if all(each.name or each.varies for each in cone.unknowns):
-            # The older arithmetic is twice as quick here, but poor at products.
-            self.solver.set("arith.solver", 2, "relevancy", 0)
+        self.cone, self._from_start, self.solver = cone, from_start, cone.solver()
         self.frames: list[_Frame] = []
         self._more, self._after = z3.FreshInt(), [t.fresh(cell.now) for cell in cone.cells]
         can, values = self._more == 0, [cell.next for cell in cone.cells]
@@ -72,6 +69,11 @@ class Unrolling:
         known += [cone.start] if first and self._from_start else []
         self._give(self.at(t.every(known)))
         self.solver.add(self.at(self._needs))
+
+    def follow(self, instant: Term, times: int) -> None:
+        """Adds a step of so many instants of this kind."""
+        self.extend()
+        self.solver.add(self.at(instant), self.frames[-1].more == times - 1)
 
     def _repeats(self) -> Term:
         """Whether the last step goes on with a wait that the one before could have finished."""

@@ -8,7 +8,9 @@ import pytest
 
 import reactive
 from reactive.compiler.frontend import source_from_text
-from reactive.compiler.verification.budget import Budget
+from reactive.compiler.verification.budget import Budget, Timer
+from reactive.compiler.verification.data import proofs, ramps, terms
+from reactive.compiler.verification.data.moves import Moves
 from reactive.compiler.verification.prover import Prover
 from reactive.program import check_sources
 from reactive.verifying.playing import Player
@@ -57,6 +59,31 @@ def test_no_verdict_is_wrong_beyond_linear_integers():
     print(sorted(tally.items()))
     for kind in ("never", "within", "possible"):
         assert tally[kind, "proved"] and tally[kind, "violated"]
+
+
+@pytest.mark.parametrize(
+    ("seeds", "most_states"),
+    [(range(12), 60), pytest.param(range(100, 300), 400, marks=pytest.mark.sweep)],
+)
+def test_the_graph_of_moves_alone_agrees_with_the_search(seeds, most_states):
+    """Small programs are decided before its turn comes, so it is asked directly."""
+    tally = Counter()
+    for seed in seeds:
+        plain, stated, claims = generate(seed)
+        if (edges := searching.graph(plain, most_states)) is None:
+            continue
+        compilation = check_sources([source_from_text(stated)], None, [])
+        player = Player(compilation, None, Fraction(RATE))
+        prover = Prover(compilation.kernel, [], [], Budget(20), player)
+        for question, claim in zip(prover.questions[:3], claims, strict=False):
+            data = prover._data(timer := Timer(Budget(60)))
+            cone = data.cone([goal := data.emitted(question.check.broken)], timer)
+            assert proofs._is_proof(cone, ramps.bounds(cone, timer), terms.FALSE, timer), seed
+            found = proofs._by_moves(Moves(cone, goal), timer)
+            assert not found or (found is True) == searching.holds(claim, edges), seed
+            tally["proved" if found is True else "violated" if found else "open"] += 1
+    print(sorted(tally.items()))
+    assert min(tally["proved"], tally["violated"]) > tally["open"]
 
 
 def test_the_engines_find_the_same_properties_broken():

@@ -1,15 +1,9 @@
 """What a robot engineer asks first: time, counts, numbers, tasks and "can it still dock?"."""
 
-from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
-from reactive.compiler.frontend import source_from_text
-from reactive.compiler.verification.budget import Budget, Timer
-from reactive.compiler.verification.prover import Prover
-from reactive.program import check_sources
-from reactive.verifying.playing import Player
 from tests.reactive.cli.test_verify import run
 
 ROUNDED, WRAPPED = "; rounding and NaN are not modelled", "; overflow in C is not modelled"
@@ -129,15 +123,46 @@ def test_delays_add_up_through_a_retry(verdicts_only):
     assert "violated in 12500 instants" in verify(source.format("124990 ms"), "--rate", 100)[1]
 
 
-@pytest.mark.parametrize(("deadline", "holds"), [("3 min", True), ("2 min", False)])
-def test_time_in_real_numbers_proves_only_what_is_so(deadline, holds):
-    body = "retry 2 times await 1 min; fail between await 5 s end"
-    source = TIMEOUT.format(f"assert always GO => OUT within {deadline};", "tick")
-    source = source.replace("await tick", f"try {body} else nothing end")
-    compilation = check_sources([source_from_text(f"module P: {source} end module")], None, [])
-    prover = Prover(compilation.kernel, [], [], Budget(), Player(compilation, None, Fraction(100)))
-    timer = Timer(Budget())
-    assert prover._data(timer)._holds_densely(prover.questions[0].check, timer) == holds
+ERRAND = """input GO; output BEGUN, OVER; task plan(), follow(); {}
+    loop await GO; emit BEGUN;
+      try repeat 3 times retry 4 times
+        abort exec plan() when 10 s do fail end; abort exec follow() when 20 s do fail end
+      between await 5 s end end else nothing end;
+      emit OVER
+    end"""
+REPLANNING = """input GO; task plan(), follow(); {}
+    loop await GO;
+      try abort exec follow() || loop abort exec plan() when 500 ms do fail end each 1 s
+        when 3 min
+      else nothing end
+    end"""
+BRAKING = """input BUMP; sensor WISH : double; output STILL; var v := 0.0 : double; signal SLOW; {}
+    every immediate BUMP do weak abort sustain SLOW when immediate STILL end
+    || loop
+      present SLOW then v := max(0.0, v - 0.0078125) else v := max(0.0, min(1.5, ?WISH)) end;
+      if v = 0 then emit STILL end
+    each tick"""
+
+
+@pytest.mark.proof
+@pytest.mark.parametrize(
+    ("source", "claim", "enough", "too_little"),
+    [
+        # A try takes 29.9 s if it fails, and 29.8 if not, as two of the twelve must not.
+        (ERRAND, "BEGUN => OVER", "403600 ms", "403500 ms"),
+        (REPLANNING, "follow => not follow", "3 min", "179900 ms"),
+        (BRAKING, "BUMP => STILL", "19200 ms", None),
+    ],
+    ids=["errand", "replanning", "braking"],
+)
+def test_a_deadline_is_held_to_the_slowest_run(verdicts_only, source, claim, enough, too_little):
+    text = source.format(f"assert p : always {claim} within {{}};")
+    status, output = verify(text.format(enough), "--rate", 10)
+    assert (status, output.startswith("p: proved")) == (0, True), output
+    if too_little:
+        status, output = verify(text.format(too_little), "--rate", 10, "-o", "it.ticks")
+        assert (status, output.startswith("p: violated")) == (1, True), output
+        assert run("test", "it.ticks")[0] == 0
 
 
 def test_a_saved_run_opens_in_the_viewer(verdicts_only):
