@@ -70,6 +70,12 @@ class Cone:
     def functions(self) -> list[str]:
         return list(dict.fromkeys(each.name for each in self.unknowns if each.name))
 
+    @property
+    def typed(self) -> Term:
+        """That functions keep to their types, which is no condition on a run."""
+        own = {each.bit for each in self.unknowns}
+        return t.every(fact for bits, fact in self.system.facts if bits in own)
+
     def following(self, term: Term) -> Term:
         """A term about the state, said of the next one."""
         return t.replaced(term, [(cell.now, cell.next) for cell in self.cells])

@@ -8,6 +8,7 @@ is one of them. A delay is counted in the instants that it has left, and is 0 wh
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import z3
@@ -25,6 +26,8 @@ KEPT, LESS, ANY = -1, -2, -3
 
 _MOST_VALUES = 24
 _MOST_ROUNDS = 200
+_PACE = 1_000_000
+"""In nanoseconds."""
 
 
 class Place(NamedTuple):
@@ -38,6 +41,19 @@ class Move(NamedTuple):
     target: Place | None
     """None if it meets the goal."""
     term: Term
+    marks: tuple[bool, ...] = ()
+    sample: _Sample | None = None
+
+
+@dataclass(eq=False)
+class _Sample:
+    """The instant in which z3 found a move."""
+
+    having: Term
+    needs: tuple[int, ...]
+    named: Term
+    model: z3.ModelRef
+    forces: bool | None = None
 
 
 class Unruly(Exception):
@@ -80,10 +96,20 @@ class _Reading(NamedTuple):
 
 
 class Moves:
-    def __init__(self, cone: Cone, goal: Term) -> None:
-        """Numbers other than counts are left out until `refine` is called."""
-        self.cone, self.goal = cone, goal
-        counts = [c for c in cone.cells if c.step is not None and c.now.is_int()]
+    def __init__(self, cone: Cone, goal: Term, marks: Sequence[Term] = ()) -> None:
+        """Numbers other than counts are left out until `refine` is called.
+
+        Each move says which of the `marks` hold, and then whether it keeps the pace. Where there
+        are marks and no rate, a pace is made up, and an instant that is off it loses every timer.
+        """
+        self.cone, self.goal, gap = cone, goal, cone.system.gap
+        self._steps = {c: c.step for c in cone.cells if c.step is not None and c.now.is_int()}
+        self._paced = t.TRUE
+        if marks and gap is not None and gap.is_int():
+            self._steps |= {cell: z3.IntVal(_PACE) for cell in cone.cells if cell.is_timer}
+            self._paced = gap == _PACE if any(c.is_timer for c in cone.cells) else t.TRUE
+        self._marks = list(map(_Watched, (*marks, self._paced) if marks else ()))
+        counts = list(self._steps)
         self._rounds = [c for c in counts if 0 < c.rounds <= _MOST_ROUNDS]
         self.delays = [cell for cell in counts if cell not in self._rounds]
         self._unruly = {cell for cell in _countable(cone.cells) if not z3.is_bool(cell.now)}
@@ -108,9 +134,9 @@ class Moves:
         self._results = {cell: _Watched(self._effect(cell)) for cell in counts}
         for cell, kept in zip(self._cells, self._kept, strict=True):
             self._results[cell] = _Watched(cone.following(kept))
-        watched = self._meets, *self._needs, *self._results.values()
-        defined = [each.definition for each in watched]
-        self._instant = t.both(cone.invariant, cone.allowed, self.given, *defined)
+        watched = self._meets, *self._marks, *self._needs, *self._results.values()
+        self._known = t.both(cone.invariant, self.given, *[each.definition for each in watched])
+        self._forcing: tuple[z3.Solver, Term, list[list[Term]]] | None = None
         values = tuple(_plain(z3.simplify(cell.initial)) for cell in self._cells)
         self.start = Place(values, (0,) * len(self._rounds))
 
@@ -122,22 +148,25 @@ class Moves:
         return t.choice(self._alive(cell), value, cell.initial)
 
     def left(self, cell: Cell) -> Term:
-        whole = cell.now if t.number(cell.step) == 1 else (cell.now + cell.step - 1) / cell.step
+        step = self._steps[cell]
+        whole = cell.now if t.number(step) == 1 else (cell.now + step - 1) / step
         return self._while_alive(cell, t.choice(cell.now > 0, whole, z3.IntVal(0)))
 
     def _need(self, cell: Cell) -> Term:
         left = self.left(cell)
         several = t.choice(left < SEVERAL, left, z3.IntVal(SEVERAL))
-        return t.choice(cell.is_read, several, z3.IntVal(UNREAD))
+        is_read = t.both(cell.is_read, self._paced) if cell.is_timer else cell.is_read
+        return t.choice(is_read, several, z3.IntVal(UNREAD))
 
     def _effect(self, cell: Cell) -> Term:
         left, lasts = self.left(cell), self.cone.following(self._alive(cell))
         then = self.cone.following(left)
-        effect = t.choice(lasts, z3.IntVal(ANY), then) if cell in self._unruly else then
+        lost = t.choice(lasts, z3.IntVal(ANY), z3.IntVal(0))
+        effect = lost if cell in self._unruly else then
         for code, value in ((LESS, left - 1), (KEPT, left)):
             is_so = t.both(lasts, t.negated(cell.is_reset), then == value)
             effect = t.choice(is_so, z3.IntVal(code), effect)
-        return effect
+        return t.choice(self._paced, effect, lost) if cell.is_timer else effect
 
     def being(self, place: Place) -> Term:
         rounds = [self.left(c) == n for c, n in zip(self._rounds, place.rounds, strict=True)]
@@ -156,14 +185,14 @@ class Moves:
                 self._listed[place.values] = list(self._list(place.values, timer))
             first = len(self._rounds)
             self._leaving[place] = [
-                Move(
-                    needs[first:],
-                    effects[first:],
-                    target and Place(target.values, after(effects, place.rounds)),
-                    term,
+                move._replace(
+                    needs=move.needs[first:],
+                    effects=move.effects[first:],
+                    target=move.target
+                    and Place(move.target.values, after(move.effects, place.rounds)),
                 )
-                for needs, effects, target, term in self._listed[place.values]
-                if allows(needs[:first], place.rounds)
+                for move in self._listed[place.values]
+                if allows(move.needs[:first], place.rounds)
             ]
         return self._leaving[place]
 
@@ -172,24 +201,52 @@ class Moves:
         # Once the threads are put in, little of the instant is left.
         pairs = zip(self._cells, values, strict=True)
         threads = [(cell.now, t.truth(value)) for cell, value in pairs if cell.register]
-        asked.add(z3.simplify(t.replaced(t.both(having, self._instant), threads)))
+        asked.add(z3.simplify(t.replaced(t.both(having, self._known, self.cone.allowed), threads)))
         while goes_on := ask(asked, timer.left):
             timer.check()
             model = asked.model()
             meets, needs = self._meets.read(model), [each.read(model) for each in self._needs]
             results = [] if meets.value else [each.read(model) for each in self._results.values()]
-            read = meets, *needs, *results
-            asked.add(t.negated(t.every(each.named for each in read)))
+            marks = [each.read(model) for each in self._marks]
+            read = meets, *marks, *needs, *results
+            asked.add(t.negated(named := t.every(each.named for each in read)))
             self._leave_out_the_unruly()
             plain = tuple(each.value for each in results)
             yield Move(
-                tuple(each.value for each in needs),
+                counts := tuple(each.value for each in needs),
                 plain[:first],
                 None if meets.value else Place(plain[first:]),
                 t.both(having, *[each.said for each in read]),
+                tuple(each.value for each in marks),
+                _Sample(having, counts, named, model),
             )
         if goes_on is None:
             raise OutOfTime
+
+    def forces(self, move: Move, timer: Timer) -> bool:
+        """Whether the inputs with which it was found make it, whatever else the state holds."""
+        sample, cone = move.sample, self.cone
+        assert sample
+        if sample.forces is None:
+            self._forcing = self._forcing or self._forcer()
+            asked, allowed, classes = self._forcing
+            pairs = zip(classes, sample.needs, strict=True)
+            counts = [each[need] for each, need in pairs if need != UNREAD]
+            inputs = [each == sample.model.eval(each, True) for each in cone.inputs]
+            asked.push()
+            asked.add(t.both(sample.having, *counts, *inputs))
+            asked.add(t.negated(t.both(allowed, sample.named)))
+            may_fail = ask(asked, timer.left)
+            asked.pop()
+            timer.check()
+            sample.forces = may_fail is False
+        return sample.forces
+
+    def _forcer(self) -> tuple[z3.Solver, Term, list[list[Term]]]:
+        asked, allowed = self.cone.solver(), z3.FreshBool()
+        asked.add(self._known, self.cone.typed, allowed == self.cone.allowed)
+        lefts = map(self.left, (*self._rounds, *self.delays))
+        return asked, allowed, [[left == 0, left == 1, left >= SEVERAL] for left in lefts]
 
     def _leave_out_the_unruly(self) -> None:
         for cell, watched in self._results.items():

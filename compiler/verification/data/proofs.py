@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import count
 
 import z3
@@ -19,9 +20,10 @@ from reactive.compiler.verification.data.cone import Cone, ask, solver
 from reactive.compiler.verification.data.moves import Moves, Unruly
 from reactive.compiler.verification.data.ramps import bounds
 from reactive.compiler.verification.data.stalling import stalled
+from reactive.compiler.verification.data.steering import can_steer, doomed
 from reactive.compiler.verification.data.terms import Term
 from reactive.compiler.verification.data.unrolling import Unrolling
-from reactive.compiler.verification.data.zones import invariant
+from reactive.compiler.verification.data.zones import Zones
 from reactive.compiler.verification.runs import Run
 
 _FIRST_TURN_SECONDS = 0.5
@@ -90,8 +92,7 @@ def _by_moves(moves: Moves, timer: Timer) -> Unrolling | Run | bool:
     """A run, a guess at one, or whether it is proved that there is none."""
     while True:
         with suppress(Unruly):
-            claim = invariant(moves, timer)
-            if claim is not None and _is_proof(moves.cone, claim, moves.goal, timer):
+            if _reached(moves, timer):
                 return True
             found = None
             with suppress(OutOfTime):
@@ -102,6 +103,27 @@ def _by_moves(moves: Moves, timer: Timer) -> Unrolling | Run | bool:
             if not moves.is_coarse:
                 return False
             moves.refine()
+
+
+def dead_ends(moves: Moves, timer: Timer) -> Term | None:
+    """Some states from which no run leads to a target, or None if it is proved that there are none.
+
+    The moves have the marks that `steering` names.
+    """
+    while True:
+        with suppress(Unruly):
+            if (reached := _reached(moves, timer)) and can_steer(moves, reached, timer):
+                return None
+            if not moves.is_coarse:
+                return t.some(map(moves.being, doomed(reached))) if reached else t.FALSE
+            moves.refine()
+
+
+def _reached(moves: Moves, timer: Timer) -> Zones | None:
+    """Bounds that no run leaves, if they keep it from the goal."""
+    zones = Zones(moves)
+    is_apart = zones.spread(partial(moves.leaving, timer=timer), timer)
+    return zones if is_apart and _is_proof(moves.cone, zones.claim(), moves.goal, timer) else None
 
 
 def _inducts(steps: Unrolling, goal: Term, cleared: int, timer: Timer) -> bool:

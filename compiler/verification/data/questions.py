@@ -22,7 +22,8 @@ from reactive.compiler.verification.budget import SPENT, OutOfTime, Timer
 from reactive.compiler.verification.data import terms as t
 from reactive.compiler.verification.data.cone import Cone
 from reactive.compiler.verification.data.expressions import ROUNDING
-from reactive.compiler.verification.data.proofs import Search, decide
+from reactive.compiler.verification.data.moves import Moves
+from reactive.compiler.verification.data.proofs import Search, dead_ends, decide
 from reactive.compiler.verification.data.regions import eliminated, leading_to
 from reactive.compiler.verification.data.system import System
 from reactive.compiler.verification.data.terms import Term
@@ -154,9 +155,20 @@ class Questions:
                 return self._played(found, goal, goal, None, timer)
             return None
 
-        if lost is not t.FALSE:
+        def shown(stuck: Term) -> Finding | None:
             with suppress(OutOfTime):
-                if (finding := dead_end(lost, timer.left / 4)) and not finding.unknown:
+                finding = None if stuck is t.FALSE else dead_end(stuck, timer.left / 4)
+                return finding if finding and not finding.unknown else None
+            return None
+
+        if finding := shown(lost):
+            return finding
+        with suppress(OutOfTime):
+            if cone.can_leap or any(cell.is_timer for cell in cone.cells):
+                moves = Moves(cone, t.FALSE, [unmet, target, usable])
+                if (stuck := dead_ends(moves, timer.part(timer.left / 4))) is None:
+                    return Finding(unmodelled=cone.unmodelled)
+                if finding := shown(stuck):
                     return finding
         sure = t.FALSE
         for steps, sure in enumerate(leading_to(cone, target, usable, timer, True), 1):

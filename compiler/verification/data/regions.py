@@ -19,15 +19,13 @@ def leading_to(cone: Cone, target: Term, usable: Term, timer: Timer, sure: bool)
     """
     more, nows = z3.FreshInt(), [cell.now for cell in cone.cells]
     can, afters = cone.leaping(more)
-    own = {each.bit for each in cone.unknowns}
-    typed = t.every(fact for bits, fact in cone.system.facts if bits in own)
     found = t.FALSE
     while True:
         timer.check()
         onward = t.both(can, t.replaced(found, list(zip(nows, afters, strict=True))))
         step = t.both(cone.allowed, t.either(target, onward))
         step, unknowns = cone.without_functions(
-            t.implies(typed, t.both(usable, step)) if sure else step
+            t.implies(cone.typed, t.both(usable, step)) if sure else step
         )
         if unknowns:
             step = (z3.ForAll if sure else z3.Exists)(unknowns, step)

@@ -48,6 +48,7 @@ class Cell:
     """False where the state is outside its scope."""
     rounds: int = 0
     """The most that a counter of a `repeat` or a `retry` starts with, if that is fixed."""
+    is_timer: bool = False
     is_deadline: bool = False
 
 
@@ -396,7 +397,8 @@ class System(Evaluator):
     def _counter(self, cell: Cell, counter: d.Variable) -> None:
         resets = self._stores.get((counter, "reset"), [])
         if counter in self._counting:
-            cell.step = self.clock.period if counter.type == d.NANOSECONDS else z3.IntVal(1)
+            cell.is_timer = counter.type == d.NANOSECONDS
+            cell.step = self.clock.period if cell.is_timer else z3.IntVal(1)
         cell.is_read = t.some(self._looks.get(counter, ()))
         cell.is_reset = t.some(reset.when for reset in resets)
         lengths = [t.number(reset.value[0]) for reset in resets]

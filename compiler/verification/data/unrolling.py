@@ -151,13 +151,7 @@ class Unrolling:
         other.add(
             *self._given, *[term == model.eval(term, model_completion=True) for term in fixed]
         )
-        # That a function keeps to its type is no condition on the run.
-        typed = [
-            fact
-            for bits, fact in self.cone.system.facts
-            if any(bits == u.bit for u in self.cone.unknowns)
-        ]
-        other.add(*[self.at(t.every(typed), frame) for frame in frames])
+        other.add(*[self.at(self.cone.typed, frame) for frame in frames])
         needed = t.both(self.at(goal), *[self.at(self._needs, frame) for frame in frames])
         return [] if ask(other, timer.left, t.negated(needed)) is False else self.cone.functions
 

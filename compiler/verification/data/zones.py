@@ -7,7 +7,7 @@ at a time, and needs minutes for a mission's.
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -31,35 +31,55 @@ class _Growth(NamedTuple):
     cause: _Growth | None
 
 
-def invariant(moves: Moves, timer: Timer) -> Term | None:
-    """One that keeps every run from the goal, if this finds one."""
-    zones = {moves.start: np.zeros((len(moves.delays) + 1,) * 2)}
-    latest, waiting = {moves.start: _Growth(moves.start, None, None)}, deque([moves.start])
-    while waiting:
-        timer.check()
-        timer.budget.progress(f"bounding the delays at {len(zones):,} places")
-        cause, zone = latest.pop(place := waiting.popleft()), _tightened(zones[place].copy())
-        for move in moves.leaving(place, timer):
-            if (allowed := _allowing(move, zone)) is None:
-                continue
-            if not (target := move.target):
-                return None
-            reached, grown = _after(move, allowed), None
-            if target in zones:
-                if not (grown := reached > zones[target]).any():
+class Zones:
+    def __init__(self, moves: Moves, zones: dict[Place, _Zone] | None = None) -> None:
+        self._moves = moves
+        self._zones = zones or {moves.start: np.zeros((len(moves.delays) + 1,) * 2)}
+        self.taken: dict[Place, list[Move]] = {}
+        """The moves that the bounds allow."""
+
+    def only(self, places: Iterable[Place]) -> Zones:
+        return Zones(self._moves, {place: self._zones[place] for place in places})
+
+    def running(self, place: Place) -> tuple[bool, ...]:
+        return tuple(self._zones[place][1:, 0] > 0)
+
+    def spread(self, leaving: Callable[[Place], Iterable[Move]], timer: Timer) -> bool:
+        """Takes in all that the moves lead to. It stops, with False, if one may meet the goal."""
+        zones, waiting = self._zones, deque(self._zones)
+        latest = {place: _Growth(place, None, None) for place in waiting}
+        while waiting:
+            timer.check()
+            timer.budget.progress(f"bounding the delays at {len(zones):,} places")
+            cause, zone = latest.pop(place := waiting.popleft()), _tightened(zones[place].copy())
+            self.taken[place] = []
+            for move in leaving(place):
+                if (allowed := _allowing(move, zone)) is None:
                     continue
-                # A delay that is under way has an instant left, however it is bounded.
-                creeps = grown & (sum(_laps(target, cause)) >= _LAPS)
-                reached = np.where(
-                    creeps, np.where(reached <= 0, reached.clip(-1), np.inf), reached
-                )
-                reached = np.maximum(zones[target], reached)
-            if target not in latest:
-                waiting.append(target)
-            zones[target], latest[target] = reached, _Growth(target, grown, cause)
-    lefts = [moves.left(cell) for cell in moves.delays]
-    places = (t.both(moves.being(place), *_bounds(zone, lefts)) for place, zone in zones.items())
-    return t.both(moves.given, t.some(places))
+                if not (target := move.target):
+                    return False
+                self.taken[place].append(move)
+                reached, grown = _after(move, allowed), None
+                if target in zones:
+                    if not (grown := reached > zones[target]).any():
+                        continue
+                    creeps = grown & (sum(_laps(target, cause)) >= _LAPS)
+                    reached = np.maximum(zones[target], np.where(creeps, _loose(reached), reached))
+                if target not in latest:
+                    waiting.append(target)
+                zones[target], latest[target] = reached, _Growth(target, grown, cause)
+        return True
+
+    def claim(self) -> Term:
+        moves = self._moves
+        lefts = [moves.left(cell) for cell in moves.delays]
+        places = (t.both(moves.being(p), *_bounds(zone, lefts)) for p, zone in self._zones.items())
+        return t.both(moves.given, t.some(places))
+
+
+def _loose(zone: _Zone) -> _Zone:
+    """It keeps only which delays are under way, and their order."""
+    return np.where(zone <= 0, zone.clip(-1), np.inf)
 
 
 def _laps(place: Place, growth: _Growth | None) -> Iterator[NDArray[np.bool_]]:

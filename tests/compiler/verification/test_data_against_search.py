@@ -75,15 +75,30 @@ def test_the_graph_of_moves_alone_agrees_with_the_search(seeds, most_states):
         compilation = check_sources([source_from_text(stated)], None, [])
         player = Player(compilation, None, Fraction(RATE))
         prover = Prover(compilation.kernel, [], [], Budget(20), player)
-        for question, claim in zip(prover.questions[:3], claims, strict=False):
+        for question, claim in zip(prover.questions, claims, strict=True):
             data = prover._data(timer := Timer(Budget(60)))
-            cone = data.cone([goal := data.emitted(question.check.broken)], timer)
+            goal, trigger = (
+                data.emitted(question.check.broken),
+                data.emitted(question.check.trigger),
+            )
+            if claim.kind == "possible":
+                marks = [goal, trigger, terms.TRUE]
+                cone = data.cone(marks, timer)
+                stuck = proofs.dead_ends(Moves(cone, terms.FALSE, marks), timer)
+                if stuck is None or proofs.decide(
+                    cone, terms.both(goal, cone.following(stuck)), timer
+                ):
+                    assert (stuck is None) == searching.holds(claim, edges), seed
+                    tally["steered" if stuck is None else "doomed"] += 1
+                continue
+            cone = data.cone([goal], timer)
             assert proofs._is_proof(cone, ramps.bounds(cone, timer), terms.FALSE, timer), seed
             found = proofs._by_moves(Moves(cone, goal), timer)
             assert not found or (found is True) == searching.holds(claim, edges), seed
             tally["proved" if found is True else "violated" if found else "open"] += 1
     print(sorted(tally.items()))
     assert min(tally["proved"], tally["violated"]) > tally["open"]
+    assert tally["steered"] and tally["doomed"]
 
 
 def test_the_engines_find_the_same_properties_broken():

@@ -292,3 +292,28 @@ def test_without_z3_control_is_proved_and_the_rest_says_how_to_get_it(without_z3
         ["apart: proved", "soon: proved", "back: proved"],
     )
     assert 'pip install ".[verify]"' in output.splitlines()[3]
+
+
+FETCHING = """input GO, HOLD; output DONE; task go(), lift(); var held := false : boolean;
+    assert p : possible DONE;
+    suspend loop await [GO and not held];
+      try abort
+        retry 3 times abort exec go() when 1 min do fail end between await 5 s end;
+        held := true; await 2 s; abort exec lift() when 20 s do fail end; held := false; emit DONE
+      when {} do fail end else {} end
+    end when HOLD"""
+
+
+@pytest.mark.proof
+@pytest.mark.parametrize(
+    ("limit", "mending", "verdict"),
+    [
+        ("10 min", "held := false", "proved"),
+        ("10 min", "nothing", "violated"),
+        ("3 s", "held := false", "proved"),
+        ("2 s", "held := false", "violated"),
+    ],
+)
+@pytest.mark.parametrize("rate", [("--rate", 10), ()])
+def test_possible_beneath_several_timeouts(verdicts_only, limit, mending, verdict, rate):
+    assert verify(FETCHING.format(limit, mending), *rate)[1].startswith(f"p: {verdict}")
