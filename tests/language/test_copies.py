@@ -3,8 +3,11 @@
 from random import Random
 
 import pytest
+from click.testing import CliRunner
 
 import reactive
+from reactive.cli import main
+from tests.compiler.backends.c.test_main import build, in_c, in_sim
 from tests.language.test_properties import breaks
 
 INPUTS = "A", "B", "C"
@@ -57,10 +60,13 @@ def programs(seed):
     )
 
 
-def compare(seed, engine):
-    stated, watched = programs(seed)
+def instants_of(seed):
     random = Random(seed)
-    instants = [" ".join(name for name in INPUTS if random.random() < 0.4) for _ in range(25)]
+    return [" ".join(name for name in INPUTS if random.random() < 0.4) for _ in range(25)]
+
+
+def compare(seed, engine):
+    (stated, watched), instants = programs(seed), instants_of(seed)
     try:
         watcher = reactive.loads(watched, "Main", "reference").start()
     except reactive.CompileError:  # The watcher holds up what follows its module.
@@ -80,3 +86,18 @@ def compare(seed, engine):
 def test_a_property_breaks_when_a_watcher_in_its_module_would_say_so(seeds):
     outcomes = [compare(seed, ("sequential", "reference")[seed % 2]) for seed in seeds]
     assert outcomes.count(True) >= len(seeds) / 4
+
+
+@pytest.mark.sweep
+def test_c_and_the_verifier_see_the_same_copies(tmp_path):
+    stopped = 0
+    for seed in range(60):
+        folder = build(tmp_path, programs(seed)[0], "--main", "Main")
+        text = "".join(f"{each};" for each in instants_of(seed))
+        status, printed, _ = in_c(folder, text)
+        assert (status, printed) == in_sim(folder, text), seed
+        verdict = CliRunner().invoke(main, ["verify", str(folder / "m.strl"), "--seconds", "5"])
+        assert not (status and verdict.output.startswith("p: proved")), seed
+        assert "has a value" not in verdict.output, seed
+        stopped += bool(status)
+    assert stopped
