@@ -83,7 +83,7 @@ def command(
         show(report)
     if len(ran) > 1:
         show(f"{len(ran)} scripts: {_summary(counts)}")
-    if counts.total() > counts["passed"]:
+    if counts.total() > counts["passed"] + counts["outdated"]:
         raise SystemExit(1)
 
 
@@ -111,8 +111,9 @@ def _outcomes(
         return
     shown = set()
     for case in script.cases:
+        notes: list[str] = []
         try:
-            steps = run_case(case, subject, coverage, show).steps
+            steps = run_case(case, subject, coverage, notes.append).steps
         except (ScriptError, TickFailure) as error:
             # A fault above the cases is met by each.
             if str(error) not in shown:
@@ -124,9 +125,13 @@ def _outcomes(
                 place = f"{path}:{bare[0].first.line.number}"
                 share = f"{len(bare)} of {len(steps)} instants"
                 show(f"{place}: note: not checked, for lack of a `% Outputs:` comment: {share}")
-            yield "passed"
+            for note in notes:
+                show(note)
+            yield "outdated" if notes else "passed"
 
 
 def _summary(counts: Counter[str]) -> str:
-    kinds = ("passed", "failed", "could not run")
-    return ", ".join(f"{counts[kind]} {kind}" for kind in kinds if counts[kind])
+    passed, outdated = counts["passed"] + counts["outdated"], counts["outdated"]
+    words = f"{passed} passed" + f" ({outdated} not with today's library)" * bool(outdated)
+    others = [f"{counts[kind]} {kind}" for kind in ("failed", "could not run") if counts[kind]]
+    return ", ".join([words] * bool(passed) + others)

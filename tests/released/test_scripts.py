@@ -25,5 +25,7 @@ def test_it_passes(file):
     cases = len(re.findall(r"^! case ", file.read_text(), re.MULTILINE)) or 1
     assert re.search(rf"\b{cases - bool(corrected)} passed", printed), printed
     assert printed.count("only with the library of release 0.1") == OUTDATED.get(file.stem, 0)
+    if outdated := OUTDATED.get(file.stem):
+        assert f"passed ({outdated} not with today's library)" in printed
     if corrected:
         assert corrected in printed
