@@ -63,8 +63,10 @@ def meddler(file):
 
 
 @pytest.mark.parametrize("file", [f for f in STATED if LIBRARY.place(f)], ids=lambda f: f.stem)
-def test_no_caller_can_break_it(file, tmp_path):
+def test_no_caller_can_break_it(file, tmp_path, request):
     """It is checked as robots run, so a released one would stop if it could."""
+    if LIBRARY.frozen(file):  # A released program was verified with no z3.
+        request.getfixturevalue("without_z3")
     (caller := tmp_path / "meddler.strl").write_text(meddler(file))
     compilation = check_files(caller)
     prover = Prover(compilation.kernel, [], [], Budget(), Player(compilation, None, None))

@@ -18,20 +18,24 @@ from tests.compiler.verification import searching
 from tests.compiler.verification.small_data import RATE, generate
 
 
-def verdicts(seeds, most_states, hard=False):
-    tally = Counter()
+def searched(seeds, most_states, hard=False):
     for seed in seeds:
         plain, stated, claims = generate(seed, hard)
         if (edges := searching.graph(plain, most_states)) is None:
             continue
         compilation = check_sources([source_from_text(stated)], None, [])
         player = Player(compilation, None, Fraction(RATE))
-        prover = Prover(compilation.kernel, [], [], Budget(20), player)
+        yield seed, Prover(compilation.kernel, [], [], Budget(20), player), claims, edges
+
+
+def verdicts(seeds, most_states, hard=False):
+    tally = Counter()
+    for seed, prover, claims, edges in searched(seeds, most_states, hard):
         for question, claim in zip(prover.questions, claims, strict=True):
             finding = prover.answer(question)
             verdict = "unknown" if finding.unknown else "proved" if finding.is_proof else "violated"
             truth = "proved" if searching.holds(claim, edges) else "violated"
-            assert verdict in (truth, "unknown"), f"seed {seed}: {claim.text}\n{stated}"
+            assert verdict in (truth, "unknown"), f"seed {seed}: {claim.text}"
             tally[claim.kind, verdict] += 1
             if finding.unknown:
                 print(f"seed {seed}, {claim.text}: {truth}, but {finding.unknown}")
@@ -68,13 +72,7 @@ def test_no_verdict_is_wrong_beyond_linear_integers():
 def test_the_graph_of_moves_alone_agrees_with_the_search(seeds, most_states):
     """Small programs are decided before its turn comes, so it is asked directly."""
     tally = Counter()
-    for seed in seeds:
-        plain, stated, claims = generate(seed)
-        if (edges := searching.graph(plain, most_states)) is None:
-            continue
-        compilation = check_sources([source_from_text(stated)], None, [])
-        player = Player(compilation, None, Fraction(RATE))
-        prover = Prover(compilation.kernel, [], [], Budget(20), player)
+    for seed, prover, claims, edges in searched(seeds, most_states):
         for question, claim in zip(prover.questions, claims, strict=True):
             data = prover._data(timer := Timer(Budget(60)))
             goal, trigger = (
