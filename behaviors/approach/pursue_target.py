@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from statistics import median
 
 from reactive.behaviors.approach._response import PURSUIT_PERIOD as PURSUIT_PERIOD
+from reactive.behaviors.approach.steer_by_sonar import STEER_BRAKING as STEER_BRAKING
 from reactive.behaviors.approach.steer_by_sonar import SteerGoal
 from reactive.behaviors.approach.track_target import GAZE_PAN_REACH as GAZE_PAN_REACH
 from reactive.behaviors.approach.track_target import GAZE_PAN_SPEED as GAZE_PAN_SPEED
@@ -19,6 +20,8 @@ from reactive.drivers.datatypes import Twist
 _SIDES = {"approach": 0, "pass left of": 1, "pass right of": -1}
 _PAST = math.radians(105)
 """How far round the target a pass goes: abreast of it, and a little more."""
+_HEEL = 1.5
+"""Stopping distances, with room for the delay and the noise."""
 _STANDING = 0.02
 _STEADY, _ASIDE = 0.1, 0.3
 """The share of its range by which noise and a target's own motion may move a fix: along the line
@@ -111,6 +114,12 @@ def is_past(order: TargetOrder, fix: TargetFix, swept: float) -> bool:
 def as_measured(course: SteerGoal, is_ranged: bool) -> SteerGoal:
     """A range that is only remembered is no evidence."""
     return course if is_ranged else replace(course, range=math.inf)
+
+
+def is_at_heel(order: TargetOrder, fix: TargetFix, velocity: Twist, braking: float) -> bool:
+    """Whether it is already braking for the target, and so keeps its range to one that walks on."""
+    stopping = velocity.forward**2 / (2 * braking) if braking > 0 else 0.0
+    return order.action == "approach" and fix.range - order.distance <= _HEEL * stopping
 
 
 def is_standing(velocity: Twist) -> bool:

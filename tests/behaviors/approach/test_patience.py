@@ -115,6 +115,18 @@ def test_wheels_that_spin_against_a_kerb_gain_nothing(seed):
     assert run.stalled(1.0) <= stuck <= run.stalled(0.01)
 
 
+@pytest.mark.parametrize(
+    ("speed", "constants"), [(1.2, {}), (2.0, {}), (1.0, {"STEER_BRAKING": 0.7})]
+)
+def test_it_follows_at_the_heels_of_a_walker_and_arrives_when_they_stop(speed, constants):
+    world = {"boundary": [[-6, -5], [40, -5], [40, 5], [-6, 5]], "start": {"x": 0, "y": 0}}
+    walker = {"name": "goal", "at": [3, 0], "path": [[3 + 14 * speed, 0]], "speed": speed}
+    settings = {"world": world, "targets": [walker]}
+    run = Trace(ticks=200, settings=settings, STUCK_PATIENCE=4.0, **constants)
+    [arrived] = run.times("ARRIVED")
+    assert (arrived > 14, run.times("STUCK")) == (True, [])
+
+
 def test_chasing_a_target_that_runs_away_is_progress():
     world = {"boundary": [[-6, -5], [40, -5], [40, 5], [-6, 5]], "start": {"x": 0, "y": 0}}
     runner = {"name": "goal", "at": [3, 0], "path": [[39, 0]], "speed": 0.8}
