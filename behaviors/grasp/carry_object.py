@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reactive.behaviors.grasp._surfaces import lengths, points_of, turned
+from reactive.behaviors.grasp.move_hand import wrist_has_jumped
 from reactive.behaviors.grasp.plan_grasp import GraspPlan
 from reactive.behaviors.impedance.goals import JointGoal, PoseGoal
 from reactive.behaviors.impedance.object_impedance import Grip, grip_of, gripped_pose
 from reactive.behaviors.mathematics.limits import require_positive
 from reactive.drivers.datatypes.arms import Joints, Sites, Vector
+
+_TIP_NOISE, _TIP_SPEED = 0.002, 0.5
+"""In metres, and metres a second."""
 
 GRASP_LIFT = 0.12
 """Metres."""
@@ -36,6 +41,16 @@ def carriage_of(plan: GraspPlan, joints: Joints, sites: Sites, lift: float) -> C
     names = [finger.name for finger in plan.problem.hand.fingers]
     grip = grip_of(sites, names, 0.0, points_of(pushes / lengths(pushes).max()))
     return Carriage(joints.positions, grip, gripped_pose(sites, grip).position, lift)
+
+
+def hand_has_jumped(
+    joints: Joints, sites: Sites, later_joints: Joints, later_sites: Sites, seconds: float
+) -> bool:
+    """Whether two readings are further apart than a hand that has just gripped can move."""
+    places = {site.name: site.position for site in sites.sites}
+    steps = (math.dist(places.get(s.name, s.position), s.position) for s in later_sites.sites)
+    is_near = all(step <= _TIP_NOISE + _TIP_SPEED * seconds for step in steps)
+    return not is_near or wrist_has_jumped(joints, later_joints, seconds)
 
 
 def carriage_posture(carriage: Carriage, lifted: bool) -> JointGoal:

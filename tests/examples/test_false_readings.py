@@ -114,3 +114,17 @@ def test_it_succeeds(mission, sensor, number):
     succeeds, _, faults = MISSIONS[mission]
     with false_reading(sensor, number, faults[sensor]):
         assert succeeds()
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("late", [-1, 0, 1])
+def test_the_grip_outlasts_wild_fingertips_as_it_is_taken(late):
+    read = [each for each in Pick(seed=100).instants if "SITES" in each.readings]
+    number = next(n for n, each in enumerate(read) if "SQUEEZE" in each.outputs)
+
+    def aside(sites):
+        moved = [replace(s, position=(s.position[0] + 0.15, *s.position[1:])) for s in sites.sites]
+        return replace(sites, sites=(moved[0], *sites.sites[1:]))
+
+    with false_reading("SITES", number + late, aside):
+        assert grasp()
