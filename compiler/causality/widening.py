@@ -8,6 +8,7 @@ meets the goal, no run does.
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable
 from itertools import islice, takewhile
 
 from oxidd.bcdd import BCDDFunction as Bdd
@@ -30,8 +31,12 @@ def safe_states(search: Search, goal: Bdd) -> Bdd | None:
     """
     goal &= search.allowed
     rings = takewhile(lambda ring: not (ring & goal).satisfiable(), search.rings())
-    is_deep = any(islice(map(Bdd.satisfiable, rings), SHALLOW, SHALLOW + 1))
-    return _widened(search, goal) if is_deep else None
+    return _widened(search, goal) if is_deep(rings) else None
+
+
+def is_deep(rings: Iterable[Bdd]) -> bool:
+    """Whether new states still appear after the instants that are searched exactly."""
+    return any(islice(map(Bdd.satisfiable, rings), SHALLOW, SHALLOW + 1))
 
 
 def _widened(search: Search, goal: Bdd) -> Bdd | None:

@@ -11,13 +11,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
-from itertools import chain, islice
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from oxidd.bcdd import BCDDFunction as Bdd
 
 from reactive.compiler.causality.reach import Search
-from reactive.compiler.causality.widening import SHALLOW, safe_states
+from reactive.compiler.causality.widening import is_deep, safe_states
 from reactive.compiler.kernel import statements as k
 from reactive.compiler.pipeline import Compilation
 from reactive.compiler.verification import games
@@ -209,7 +209,7 @@ class Prover:
                     model = self._model(timer.part(timer.left / 10))
                     goals = {check: model.emitted(check.broken) for check in checks}
                     search = Search(model, goals.values())
-                    if not any(islice(map(Bdd.satisfiable, search.rings()), SHALLOW, SHALLOW + 1)):
+                    if not is_deep(search.rings()):
                         lived = search.reached & search.allowed
                         self._together = {c for c in goals if not (goals[c] & lived).satisfiable()}
         return self._together
